@@ -61,7 +61,7 @@ class Conditionals:
         if not self._rows[text]:
             self._rows[text] = len(self.formulas) + 1
             self.formulas.append(f"{HOLD}({self._rows[text]},{text})")
-        return RangeArgument(f"'{SHEET}'!A{self._rows[text]}", shape, shared_row=self._rows[text])
+        return RangeArgument(f"'{SHEET}'!$A${self._rows[text]}", shape, shared_row=self._rows[text])
 
     def add(self, function: str, ranges: dict[int, RangeArgument]) -> int:
         """The number by which `calculate` knows a call, whose ranges are at these places among its arguments."""

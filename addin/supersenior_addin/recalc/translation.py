@@ -3,6 +3,7 @@
 The gaps are filled by calls back into Python, which `engine.py` and `supplied.py` name.
 """
 
+import functools
 from dataclasses import dataclass, field
 
 from supersenior_addin.libreoffice.formulas import SERVICE
@@ -104,7 +105,8 @@ class Translator:
         sheet, extent = self.origin.target(token)
         prefix = engine.prefix(sheet) if token.prefix else ""
         if not single or extent.size == 1:
-            return Expression(prefix + str(extent), extent.size > 1, may_be_reference=True, is_cell=extent.size == 1)
+            text = prefix + _with_dollars(token.text)
+            return Expression(text, extent.size > 1, may_be_reference=True, is_cell=extent.size == 1)
         row = extent.top if extent.height == 1 else self.origin.place[0]
         column = extent.left if extent.width == 1 else self.origin.place[1]
         if not extent.holds((row, column)):
@@ -256,6 +258,17 @@ def our_name(function: str) -> str | None:
     """Which of our functions a call means. LibreOffice saves each under its extension's name."""
     name = function.removeprefix(SERVICE.upper() + ".")
     return name if name in FUNCTIONS else None
+
+
+@functools.lru_cache(2**12)
+def _with_dollars(reference: str) -> str:
+    """The range by its corners, with its $ signs if it was written so.
+
+    They show formualizer which formulas are copies of one, which it then tracks as a block. Without them, each cell of
+    a spill costs a walk through every formula that depends on it.
+    """
+    corners = str(Extent.parse(reference))
+    return reference if reference.replace("$", "") == corners else corners
 
 
 def _only_reference(arguments: list[list[Node]]) -> Token | None:

@@ -11,6 +11,7 @@ from supersenior_addin.recalc.conversions import Converter
 from supersenior_addin.recalc.criteria import from_database
 from supersenior_addin.recalc.diagnosis import failed_cells, notes
 from supersenior_addin.recalc.engine import Engine
+from supersenior_addin.recalc.garbage import collected_seldom
 from supersenior_addin.recalc.references import Origin
 from supersenior_addin.recalc.saving import saved
 from supersenior_addin.recalc.sites import Remark, Site
@@ -54,6 +55,7 @@ class Recalculation(Calculated):
         return saved(self.original, self.before, self.workbook)
 
 
+@collected_seldom()
 def recalculate(package: Package) -> Recalculation:
     before = read_workbook(package)
     result = calculate(before)

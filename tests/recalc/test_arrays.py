@@ -85,6 +85,18 @@ def test_a_plain_formula_shows_its_first_cell_if_a_spreadsheet_did_or_there_is_n
         assert "shows the first" in outcome.notes[0]
 
 
+def test_index_over_arrays_of_places():
+    table = {"A1": [[1, 1], [2, None]]}
+    outcome = calculated(table | {"D1": "#=INDEX(A1:B2,{2;1.9;3},{1,2})", "G1": '#=INDEX(A1:B2,{2;"x"},1)'})
+    assert outcome["D1:E3"] == [[2, 0], [1, 1], ["#REF!", "#REF!"]]
+    assert outcome["G1:G2"] == [[2], ["#VALUE!"]]
+
+
+def test_a_result_replaces_a_stored_one_of_another_kind_that_python_holds_equal():
+    stored = replaced(workbook({"A1": "=1=1"}), SHEET, "<v>0</v>", "<v>1</v>")
+    assert Outcome(stored)["A1"] is True
+
+
 def test_calculating_twice_changes_nothing():
     once = calculated({"A1": "=SQUARES(3)", "D1:D4": "{=A1:A3*2}", "F1": "#=ADD_UP(A1:A3)", "H1": '="a"&1/0'})
     assert Outcome(once.content).content == once.content

@@ -13,7 +13,7 @@ import formualizer
 from supersenior import InputError
 from supersenior_addin.recalc.conversions import Converter
 from supersenior_addin.recalc.excel_functions import SINGLE_ARGUMENTS
-from supersenior_addin.recalc.supplied import ADDED, TESTS, as_rows, call_text, kinds_in, stretched, supplied
+from supersenior_addin.recalc.supplied import ADDED, TESTS, as_rows, call_text, kinds_in, picked, stretched, supplied
 from supersenior_addin.xlsx.addresses import Extent, Place, cell_name, quoted
 from supersenior_addin.xlsx.package import Package
 from supersenior_addin.xlsx.patching import Edit, patched, xml_text
@@ -205,6 +205,8 @@ def _repeated(
     """Lays the arguments out in a scratch workbook, a sheet each, and calls the function once for each cell."""
     if function in TESTS and len(arguments) == 1:
         return [list(map(TESTS[function], row)) for row in as_rows(arguments[0])]
+    if function == "INDEX" and len(arguments) == 3 and (cells := picked(*arguments)):
+        return cells
     singles = [index for index in range(len(arguments)) if index in SINGLE_ARGUMENTS[function]]
     tables = [as_rows(argument) for argument in arguments]
     height, width = max(len(tables[i]) for i in singles), max(len(tables[i][0]) for i in singles)

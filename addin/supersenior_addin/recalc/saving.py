@@ -44,14 +44,20 @@ def _edits(old: Sheet, new: Sheet) -> dict[Place, Edit]:
     edits = {}
     for anchor, formula in (*old.formulas.items(), *new.formulas.items()):
         for place in (formula.extent or Extent.at(anchor)).places():
-            edits[place] = Edit(_storable(new.values.get(place)))
+            if not _stays(old.values.get(place), value := new.values.get(place)):
+                edits[place] = Edit(_storable(value))
     resized = {place: formula for place, formula in new.formulas.items() if formula != old.formulas[place]}
     # A formula that becomes an array may be the one that others share, so then each gets its own text.
     unshare = any(old.formulas[place].extent is None for place in resized)
     for place, formula in new.formulas.items():
         if place in resized or (unshare and not formula.extent):
-            edits[place] = Edit(edits[place].value, formula.text, formula.extent)
+            edits[place] = Edit(_storable(new.values.get(place)), formula.text, formula.extent)
     return edits
+
+
+def _stays(old: Stored | None, new: Stored | None) -> bool:
+    """A blank or an error is written afresh, since its cell may hold marks of an array or of another error."""
+    return isinstance(new, float | bool | str) and type(old) is type(new) and old == new
 
 
 def _storable(value: Stored | None) -> Stored | None:

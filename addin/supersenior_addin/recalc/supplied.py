@@ -16,6 +16,7 @@ from supersenior_addin.recalc.conversions import (
     rounded,
     sort_key,
 )
+from supersenior_addin.xlsx.addresses import LAST_ROW
 from supersenior_udfs.cells.block import CellError
 
 ROUNDED = "SUPERSENIOR.ROUNDED"
@@ -137,6 +138,23 @@ def _sorted_lookup(is_vertical: bool, value: Any, table: Any, line: Any) -> Any:
         if 1 <= line < len(rows[0]) + 1
         else CellError("#REF!" if line >= 1 else "#VALUE!")
     )
+
+
+def picked(table: Any, rows: Any, columns: Any) -> Any:
+    """INDEX over arrays of places, as a padded table calls it. None unless every place is a number from 1 up."""
+    places = _flat(rows) + _flat(columns)
+    if type(table) is not list or not all(type(place) in (float, int) and 1 <= place <= LAST_ROW for place in places):
+        return None
+
+    def cell(row: float, column: float) -> Any:
+        if isinstance(row, CellError) or isinstance(column, CellError):  # the arrays are of different sizes
+            return CellError("#N/A")
+        if int(row) > len(table) or int(column) > len(table[0]):
+            return CellError("#REF!")
+        value = table[int(row) - 1][int(column) - 1]
+        return 0.0 if value is None else value
+
+    return broadcast(cell, [as_rows(rows), as_rows(columns)])
 
 
 def _on_matrices(operation: Callable[..., Any], *arguments: Any) -> Any:

@@ -51,6 +51,9 @@ def outcome_of(formula, **options):
         ('1E+21&" "&1/3', "1E+21 0.333333333333333"),
         ("CEILING.MATH(-2.5,,1)", -3),
         ('IF("true",1,2)', 1),
+        ('(A6="")+2*(A7="")+4*(A12="")+8*(""<>A5)+16*(A5>"")+32*(A3<"")', 1 + 2 + 8 + 16 + 32),
+        ('A4=A4=""', False),
+        ("-(1=1)+2^ISTEXT(A5)+SUMPRODUCT(--(E2:E4>1500),(E2:E4<3000)*E2:E4)", -1 + 2 + 2000),
     ],
 )
 def test_value(formula, expected):

@@ -16,6 +16,7 @@ class Expression(NamedTuple):
     kind: str = ""
     may_be_reference: bool = False
     is_cell: bool = False
+    is_typed_number: bool = False
 
     def converted(self, kind: str) -> "Expression":
         """As an argument of one of the `ARGUMENT_KINDS`. formualizer's own conversions are not Excel's."""
@@ -30,3 +31,16 @@ class Expression(NamedTuple):
         if self.is_cell and kind in _KIND_TESTS:  # most hold the right kind, and a call into Python is slow
             text = f"IF({_KIND_TESTS[kind]}({self.text}),{self.text},{text})"
         return Expression(text, self.may_be_array, kind)
+
+
+def as_operands(operands: list[Expression], kind: str) -> list[Expression]:
+    """Converted for a run of operators that take this kind, but for those that formualizer takes as Excel does."""
+    written = [operand.text for operand in operands if operand.text]
+    is_test_for_blank = len(written) == 2 and '""' in written
+
+    def is_ready(operand: Expression) -> bool:
+        if kind == "=":
+            return operand.is_typed_number or operand.text == '""' or (operand.is_cell and is_test_for_blank)
+        return kind == "n" and operand.kind == "l"
+
+    return [operand if is_ready(operand) else operand.converted(kind) for operand in operands]

@@ -12,6 +12,7 @@ from supersenior_addin.xlsx.workbook import Sheet, Table, Workbook
 
 MAX_FORMULA_TOKENS = 20_000
 
+_PLAIN_KINDS = frozenset({"symbol", "call", "number", "text"})
 _BROKEN = Token("error", "#REF!")
 _NEXT_SHEET = Token("symbol", ",")  # told from a typed comma by its identity
 _TAKES_A_LIST = re.compile(r"SUM|SUMSQ|PRODUCT|MEDIAN|[HV]STACK|(AVERAGE|COUNT|MAX|MIN)A?|(STDEV|VAR)(\.?[PS])?A?")
@@ -59,7 +60,9 @@ def reference_to(sheet: str, extent: Extent) -> Token:
 
 def _resolved(tokens: list[Token], origin: Origin, within: tuple[str, ...]) -> Iterator[Token]:
     for token in tokens:
-        if token.kind == "error" or token.prefix == "#REF!":
+        if token.kind in _PLAIN_KINDS and not token.prefix:
+            yield token
+        elif token.kind == "error" or token.prefix == "#REF!":
             yield Token("error", token.text) if token.kind == "error" else _BROKEN
         elif token.kind == "reference":
             yield from _references(token, origin.workbook)

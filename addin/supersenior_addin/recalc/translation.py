@@ -22,7 +22,7 @@ from supersenior_addin.recalc.excel_functions import (
     SINGLE_ARGUMENTS,
     WHEN_OMITTED,
 )
-from supersenior_addin.recalc.expression import Expression
+from supersenior_addin.recalc.expression import Expression, as_operands
 from supersenior_addin.recalc.references import Origin, resolved
 from supersenior_addin.recalc.refusals import check_call
 from supersenior_addin.recalc.supplied import call_text
@@ -65,14 +65,16 @@ class Translator:
         """Where one value is wanted (`single`), a range stands for its cell in line with the formula."""
         if len(nodes) == 1:
             return self._node(nodes[0], single)
+        present = {node.text for node in nodes if isinstance(node, Token) and node.kind == "symbol"}
         for symbols, kind in (("<>=", "="), ("&", "t"), ("+-*/^%", "n")):  # in order of precedence
-            if len(runs := list(split(nodes, symbols))) == 1:
+            if present.isdisjoint(symbols):
                 continue
+            runs = list(split(nodes, symbols))
             if all(symbol in "+" and not run for symbol, run in runs[:-1]) and runs[-1][0] == "+":
                 return self._expression(runs[-1][1], single)  # a leading plus converts nothing
-            operands = [(symbol, self._operand(run, single, kind)) for symbol, run in runs]
-            text = "".join(symbol + operand.text for symbol, operand in operands)
-            return Expression(text, any(operand.may_be_array for _, operand in operands), kind.replace("=", "l"))
+            operands = as_operands([self._operand(run, single) for _, run in runs], kind)
+            text = "".join([symbol + operand.text for (symbol, _), operand in zip(runs, operands, strict=True)])
+            return Expression(text, any(operand.may_be_array for operand in operands), kind.replace("=", "l"))
         return self._term(nodes, single)
 
     def _term(self, nodes: list[Node], single: bool) -> Expression:
@@ -84,29 +86,30 @@ class Translator:
             return pieces[0]
         return Expression("".join(piece.text for piece in pieces), joins_ranges or any(p.may_be_array for p in pieces))
 
-    def _operand(self, nodes: list[Node], single: bool, kind: str) -> Expression:
-        operand = self._expression(nodes if single or len(nodes) > 1 else self._trimmed(nodes), single)
-        is_number = (token := only_token(nodes)) and token.kind == "number"
-        return operand if is_number and kind == "=" else operand.converted(kind)
+    def _operand(self, nodes: list[Node], single: bool) -> Expression:
+        return self._expression(nodes if single or len(nodes) > 1 else self._trimmed(nodes), single)
 
     def _node(self, node: Node, single: bool) -> Expression:
         if isinstance(node, Group):
             return self._group(node, single)
         if node.kind == "reference":
             return self._reference(node, single)
-        is_name = node.kind == "name" and node.text.upper() not in ("TRUE", "FALSE")
-        if is_name and "LET" not in self.functions:
+        if node.kind == "number":
+            return Expression(node.text, kind="n", is_typed_number=True)
+        if node.kind != "name":
+            return Expression(node.text, kind="t" if node.kind == "text" else "")
+        if node.text.upper() in ("TRUE", "FALSE"):
+            return Expression(node.text, kind="l")
+        if "LET" not in self.functions:
             self.undefined_names.append(node.text)
-        kind = {"number": "n", "text": "t", "name": "" if is_name else "l"}.get(node.kind, "")
-        return Expression(node.text, is_name, kind)
+        return Expression(node.text, may_be_array=True)
 
     def _reference(self, token: Token, single: bool) -> Expression:
         self.references.append(token)
         sheet, extent = self.origin.target(token)
         prefix = engine.prefix(sheet) if token.prefix else ""
-        if not single or extent.size == 1:
-            text = prefix + _with_dollars(token.text)
-            return Expression(text, extent.size > 1, may_be_reference=True, is_cell=extent.size == 1)
+        if (is_cell := extent.size == 1) or not single:
+            return Expression(prefix + _with_dollars(token.text), not is_cell, may_be_reference=True, is_cell=is_cell)
         row = extent.top if extent.height == 1 else self.origin.place[0]
         column = extent.left if extent.width == 1 else self.origin.place[1]
         if not extent.holds((row, column)):
@@ -114,7 +117,7 @@ class Translator:
         return Expression(prefix + cell_name((row, column)), may_be_reference=True, is_cell=True)
 
     def _group(self, group: Group, single: bool) -> Expression:
-        function = our_name(group.function) or group.function
+        function = our_name(called := group.function) or called
         self.functions.add(function)
         arguments = [] if group.arguments == [[]] else group.arguments
         if function in FUNCTIONS:
@@ -150,12 +153,15 @@ class Translator:
             by_cell = index in singles or function in REPEATED_BY_ENGINE
             pairs_up = len(nodes) == 1 and (function in PAIR_RANGES or (by_cell and not single))
             part = self._expression(self._trimmed(nodes) if pairs_up else nodes, single and by_cell)
-            kind = kinds[min(index, len(kinds) - 1)]
-            omitted = Expression(WHEN_OMITTED.get((function, index), '""' if kind == "t" else ""))
-            parts.append(part.converted(kind) if nodes else omitted)
+            kind = kinds[index] if index < len(kinds) else kinds[-1]
+            if nodes:
+                parts.append(part.converted(kind))
+            else:
+                parts.append(Expression(WHEN_OMITTED.get((function, index), '""' if kind == "t" else "")))
         if function in ("PRICE", "YIELD") and len(parts) > 1:
             parts[1] = parts[1]._replace(text=self._of_cells(cell_functions.BOND_MATURITY, parts[1].text))
-        texts = ",".join(part.text for part in parts)
+        each_text = [part.text for part in parts]
+        texts = ",".join(each_text)
         if len(texts) > _LONGEST_TEXT:
             raise Untranslatable("is too long for recalc; use helper cells")
         repeats = any(part.may_be_array for index, part in enumerate(parts) if index in singles)
@@ -169,7 +175,7 @@ class Translator:
             or (function in KEEP_SHAPE and any(part.may_be_array for part in parts))
             or (function == "INDEX" and not self._picks_one_cell(arguments))
         )
-        text = call_text(function, [part.text for part in parts])
+        text = call_text(function, each_text)
         refers = function in MAY_GIVE_REFERENCES and any(part.may_be_reference for part in parts)
         return Expression(text, gives_array, result, refers)
 
@@ -183,7 +189,7 @@ class Translator:
         elif len(arguments) - 1 not in places:
             raise Untranslatable(f"gives {function} the wrong number of arguments; each range needs one criterion")
         ranges = {place: self._range(nodes) for place, nodes in enumerate(arguments) if place not in places}
-        criteria = {p: self._operand(nodes, single, ".") for p, nodes in enumerate(arguments) if p in places}
+        criteria = {p: self._operand(nodes, single) for p, nodes in enumerate(arguments) if p in places}
         texts = ",".join((ranges[p].text if p in ranges else criteria[p].text) for p in range(len(arguments)))
         text = f"{engine.CONDITIONAL}({self._new_call()},{self.conditionals.add(function, ranges)},{texts})"
         return Expression(text, any(criterion.may_be_array for criterion in criteria.values()), "n")
@@ -239,7 +245,7 @@ class Translator:
         return reference._replace(text=str(extent._replace(bottom=bottom)))
 
     def _picks_one_cell(self, arguments: list[list[Node]]) -> bool:
-        if any(nodes in ([], [Token("number", "0")]) for nodes in arguments):
+        if [] in arguments or [Token("number", "0")] in arguments:
             return False
         source = _only_reference(arguments[:1])
         extent = self.origin.target(source)[1] if source else None
@@ -254,6 +260,7 @@ class Translator:
         return anchor._replace(text=str(spill)) if spill else None
 
 
+@functools.lru_cache(2**10)
 def our_name(function: str) -> str | None:
     """Which of our functions a call means. LibreOffice saves each under its extension's name."""
     name = function.removeprefix(SERVICE.upper() + ".")

@@ -1,17 +1,20 @@
 """A formula's text as tokens, which join to give that text again, whether or not the formula is valid."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from supersenior_addin.xlsx.addresses import LAST_COLUMN, LAST_ROW, column_letters, column_number
 
+_MARKS = "(),&=<>+*/-"  # half of all tokens, so they are tried first and made once
 _COLUMN = r"\$?(?i:[A-W][A-Z]{2}|X[A-E][A-Z]|XF[A-D]|[A-Z]{1,2})"  # past XFD, as with row 0, it is a name
 _ROW = r"\$?[1-9]\d{0,6}"
 _BRACKETS = r"\[(?:'.|[^\[\]']|\[(?:'.|[^\[\]'])*+\])*+\]"
 _TOKEN = re.compile(
     rf"""
-      (?P<text>"(?:[^"]|"")*+")
+      [{_MARKS}]
+    | (?P<text>"(?:[^"]|"")*+")
     | (?P<space>\s+)
     | (?P<prefix>'(?:[^']|'')*+'! | (?:\[[^\[\]]*+\])?[\w.]*+(?::[\w.]++)?! | \#REF!(?=[$\w]))?
       (?: (?P<call>[^\W\d][\w.]*+\()
@@ -40,7 +43,7 @@ class Token(NamedTuple):
     @property
     def function(self) -> str:
         """What a call calls, in capitals, without the marks that files add: _xlfn., _xludf. and the like."""
-        return _FILE_PREFIXES.sub("", self.text[:-1]).upper()
+        return _function(self.text)
 
     @property
     def sheet(self) -> str:
@@ -48,8 +51,19 @@ class Token(NamedTuple):
         return self.prefix[1:-2].replace("''", "'") if self.prefix.startswith("'") else self.prefix[:-1]
 
 
+_PUNCTUATION = {mark: Token("symbol", mark) for mark in _MARKS}
+
+
+@functools.lru_cache(2**10)
+def _function(call: str) -> str:
+    return _FILE_PREFIXES.sub("", call[:-1]).upper()
+
+
 def tokenize(formula: str) -> list[Token]:
-    return [Token(kind := str(m.lastgroup), m[kind], m["prefix"] or "") for m in _TOKEN.finditer(formula)]
+    return [
+        _PUNCTUATION.get(m[0]) or Token(kind := str(m.lastgroup), m[kind], m["prefix"] or "")
+        for m in _TOKEN.finditer(formula)
+    ]
 
 
 def joined(tokens: Iterable[Token]) -> str:

@@ -35,7 +35,9 @@ class Names:
         pool = surface.pool
         quarters = np.arange(4 * pool.survivors + 1) / (4 * pool.names)
         if curves is not None:
-            return cls(np.ones(curves.count, np.intp), quarters, curves.recoveries, curves)
+            terms = np.column_stack((curves.hazards, curves.recoveries))
+            firsts = np.flatnonzero(np.append(True, (terms[1:] != terms[:-1]).any(axis=1)))  # of each run alike
+            return cls(np.diff(firsts, append=curves.count), quarters, curves.recoveries[firsts], curves)
         if surface.counts_defaults:
             return cls(np.array([pool.survivors]), pool.losses - pool.loss_so_far, None, None)
         return cls(np.array([pool.survivors]), quarters, np.array([pool.recovery]), None)
@@ -48,7 +50,7 @@ class Names:
         """Given each state's hazard, indexed [state, group]. Averaged over states, they are the names' own."""
         if self.curves is None:
             return -np.expm1(-hazards[:, None])
-        own = self.curves.default_probabilities(np.array([time]))[0]
+        own = self.curves.default_probabilities(np.array([time]))[0, np.cumsum(self.counts) - 1]
         return -np.expm1(-hazards[:, None] * _loadings(hazards, weights, 1 - own))
 
     def name_losses(self, probabilities: Floats) -> Floats:
@@ -56,10 +58,12 @@ class Names:
         if self.recoveries is None:
             return np.stack((1 - probabilities, probabilities), axis=-1)
         nodes, weights = unit_gauss(3)  # exact, since the integrand is a quartic in v
-        recovered = (self.recoveries[:, None] * (1 - probabilities[..., None] * nodes))[..., None]
-        lost = np.arange(5)
-        losses: Floats = probabilities[..., None] * (weights @ ((1 - recovered) ** lost * recovered ** (4 - lost)))
-        losses *= _QUARTERS
+        kept = self.recoveries * (1 - np.multiply.outer(nodes, probabilities))  # indexed [node, state, group]
+        lost = 1 - kept
+        two_kept, one_of_each, two_lost = kept * kept, kept * lost, lost * lost
+        orders = two_kept**2, two_kept * one_of_each, one_of_each**2, two_lost * one_of_each, two_lost**2
+        means = np.stack([np.tensordot(weights, order, 1) for order in orders], axis=-1)
+        losses: Floats = probabilities[..., None] * means * _QUARTERS
         losses[..., 0] += 1 - probabilities
         return losses
 
@@ -69,10 +73,10 @@ class Names:
 
         size = next_fast_len(self.most_units + 1, real=True)
         each = self.name_losses(probabilities)
-        waves = rfft(np.eye(each.shape[-1]), size)
-        transform = np.ones((len(each), waves.shape[1]), complex)
+        waves = rfft(np.eye(each.shape[-1]), size).view(float)  # a real product takes half the time
+        transform = np.ones((len(each), size // 2 + 1), complex)
         for group, count in enumerate(self.counts):
-            transform *= _power(each[:, group] @ waves, int(count))
+            transform *= _power((each[:, group] @ waves).view(complex), int(count))
         distribution: Floats = irfft(transform, size)[:, : self.most_units + 1]
         distribution[distribution < 1e-14] = 0.0  # the transform's rounding
         distribution /= distribution.sum(axis=1, keepdims=True)

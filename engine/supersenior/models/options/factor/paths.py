@@ -94,14 +94,16 @@ def _units_lost(
     """
     count, groups = states.shape[1], np.repeat(np.arange(len(names.counts)), names.counts)
     numbers = random.random((count, len(groups)), np.float32)
-    path, name = np.nonzero(numbers < dates[-1].default_probabilities.astype(np.float32)[states[-1]])
-    number, group = numbers[path, name].astype(float), groups[name]
+    defaults = np.flatnonzero(numbers < dates[-1].default_probabilities.astype(np.float32)[:, groups][states[-1]])
+    path = defaults // len(groups)
+    number, group = numbers.take(defaults).astype(float), groups[defaults - path * len(groups)]
     lost = np.ones(len(path))
     if names.recoveries is not None:
-        lost = quarters_lost(names.recoveries[group], number, random.random(numbers.shape, np.float32)[path, name])
+        lost = quarters_lost(names.recoveries[group], number, random.random(numbers.shape, np.float32).take(defaults))
     backwards = [np.bincount(path, lost, count)]
     for date, at in zip(dates[-2::-1], states[-2::-1], strict=True):
-        gone = np.flatnonzero(number < date.default_probabilities[at[path], group])
+        rows = at.astype(np.intp) * len(names.counts)  # a flat index is twice as quick as a pair
+        gone = np.flatnonzero(number < date.default_probabilities.take(rows[path] + group))
         path, number, group, lost = path[gone], number[gone], group[gone], lost[gone]
         backwards.append(np.bincount(path, lost, count))
     return np.array(backwards[::-1], np.int16)

@@ -11,6 +11,7 @@ group's factor is then a matrix product, which is several times faster than the 
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ MAX_WORK = 3e9
 
 _BINOMIAL_WORK = 3
 _SCENARIOS_AT_ONCE, _FREQUENCIES_AT_ONCE = 96, 128  # to stay in the processor's cache
+_BINOMIAL_SCENARIOS_AT_ONCE = 384
 _GROUPS_AT_ONCE = 24  # with fewer, the bands after the first are wider
 _NEGLIGIBLE = 1e-7  # of φ in the second band, where it moves an expected loss by about 1e-11 of the pool
 _FLOOR = 1e-20  # single precision is slow on smaller numbers
@@ -128,15 +130,21 @@ def check_work(names: int, work: float) -> None:
 
 def binomial_probabilities(log_chances: Floats, log_survivals: Floats, names: int) -> Floats:
     """P(k of so many alike names default), indexed [scenario, k], from logarithms indexed [scenario, 1]."""
+    exponents: Floats = np.hstack((log_chances, log_survivals, np.ones_like(log_chances))) @ _binomial_terms(names)
+    return np.exp(np.maximum(exponents, -200, out=exponents), out=exponents)  # underflow is slow
+
+
+@lru_cache(8)
+def _binomial_terms(names: int) -> Floats:
+    """Rows by number of defaults: that number, the survivors, and the logarithm of the ways to choose them."""
     defaults = np.arange(names + 1.0)
     ways = gammaln(names + 1) - gammaln(defaults + 1) - gammaln(names - defaults + 1)
-    exponents = ways + log_chances * defaults + log_survivals * (names - defaults)
-    return np.asarray(np.exp(np.maximum(exponents, -200)))  # underflow is slow
+    return frozen([defaults, names - defaults, ways])
 
 
 def _binomial(scenarios: Scenarios, names: int) -> Floats:
     result = np.zeros((len(scenarios.thresholds), names + 1))
-    for part in batches(len(scenarios), _SCENARIOS_AT_ONCE):
+    for part in batches(len(scenarios), _BINOMIAL_SCENARIOS_AT_ONCE):
         scores = scenarios.scores(part).T
         dates, weights = scenarios.averaging(part)
         result[dates] += weights @ binomial_probabilities(log_ndtr(scores), log_ndtr(-scores), names)

@@ -55,7 +55,8 @@ class CapitalProcess:
 
     def excess_growth(self, theta: Any) -> Any:
         """ψ(θ) − r, for a real θ or an array of complex ones."""
-        jumps = self.intensity * np.expm1(-self.claim * theta) if self.intensity else 0.0
+        expm1 = np.expm1 if isinstance(theta, np.ndarray) else math.expm1
+        jumps = self.intensity * expm1(-self.claim * theta) if self.intensity else 0.0
         return (self.drift + self.half_variance * theta) * theta + jumps - self.issuer.rate
 
     @cached_property

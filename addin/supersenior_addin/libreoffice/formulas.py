@@ -8,6 +8,7 @@ from supersenior_addin.xlsx.tokens import Token, joined, rename_calls, tokenize
 from supersenior_udfs.calls.registry import FUNCTIONS
 
 SERVICE = "org.supersenior.Functions"
+_WORD = re.compile(r"\w+")
 
 
 def for_libreoffice(package: Package) -> Package:
@@ -19,6 +20,8 @@ def for_libreoffice(package: Package) -> Package:
 
 def _for_calc(formula: str) -> str:
     """Calc does not resolve our bare names in an .xlsx."""
+    if FUNCTIONS.keys().isdisjoint(_WORD.findall(formula.upper())):  # as most formulas are
+        return formula
     return rename_calls(_with_comparable_text(formula), lambda name: f"{SERVICE}.{name}" if name in FUNCTIONS else None)
 
 

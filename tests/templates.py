@@ -1,6 +1,6 @@
 """The committed templates, as a user edits them.
 
-Each is read once, and edited in memory. `opened_in_openpyxl` is for the tests of a file that another program has saved.
+Each is read once, and edited in memory.
 """
 
 import io
@@ -80,20 +80,31 @@ def opened_in_openpyxl(template, typed=None, data_only=False):
 
 def _with_typed(book, typed):
     for name, value in (typed or {}).items():
-        cells(book, name)[0][0].value = value
+        corner(book, name).value = value
     return book
 
 
 def cells(book, name):
     """The rows of cells under a defined name."""
     if isinstance(book, Workbook):
-        title, _, area = book.meaning(name, "").replace("$", "").rpartition("!")
-        (top, left), (bottom, right) = (place_of(area.split(":")[end]) for end in (0, -1))
-        sheet = book.sheet(title.strip("'"))
+        sheet, (top, left), (bottom, right) = _area(book, name)
         return [[Cell(sheet, row, column) for column in range(left, right + 1)] for row in range(top, bottom + 1)]
     ((sheet, address),) = book.defined_names[name].destinations
     found = book[sheet][address]
     return found if isinstance(found, tuple) else ((found,),)
+
+
+def corner(book, name):
+    """The first of those cells."""
+    if isinstance(book, Workbook):
+        sheet, first, _ = _area(book, name)
+        return Cell(sheet, *first)
+    return cells(book, name)[0][0]
+
+
+def _area(book, name):
+    title, _, area = book.meaning(name, "").replace("$", "").rpartition("!")
+    return book.sheet(title.strip("'")), *(place_of(area.split(":")[end]) for end in (0, -1))
 
 
 def recalculated(book, spills=True):
@@ -112,12 +123,13 @@ def recalculated(book, spills=True):
 
 def paste(book, name, rows):
     """Clears the range of this name and pastes rows at its corner, past its edges if they are too many."""
-    area = cells(book, name)
-    for cell in (cell for row in area for cell in row):
-        cell.value = None
+    sheet, (top, left), (bottom, right) = _area(book, name)
+    for row, column in [*sheet.values, *sheet.formulas]:
+        if top <= row <= bottom and left <= column <= right:
+            Cell(sheet, row, column).value = None
     for down, row in enumerate(rows):
         for across, value in enumerate(row):
-            area[0][0].offset(down, across).value = value
+            Cell(sheet, top + down, left + across).value = value
     return book
 
 

@@ -50,12 +50,15 @@ class Range:
         if name == "Areas":
             return SimpleNamespace(Count=self.areas)
         if name == "Worksheet":
-            return mock.MagicMock(Name="Deal", Parent=mock.MagicMock(Date1904=self.uses_1904))
+            book = SimpleNamespace(Date1904=self.uses_1904, Application=SimpleNamespace(Hwnd=0))
+            return SimpleNamespace(Name="Deal", Parent=book)
         if name == "_oleobj_":
-            interface = sys.modules["pywintypes"].IID(_RANGE_INTERFACE)
-            return mock.Mock(**{"GetTypeInfo.return_value.GetTypeAttr.return_value.iid": interface})
-        if name in ("Row", "Column", "Rows", "Columns"):
-            return mock.MagicMock()
+            attributes = SimpleNamespace(iid=sys.modules["pywintypes"].IID(_RANGE_INTERFACE))
+            return SimpleNamespace(GetTypeInfo=lambda: SimpleNamespace(GetTypeAttr=lambda: attributes))
+        if name in ("Row", "Column"):
+            return 2
+        if name in ("Rows", "Columns"):
+            return SimpleNamespace(Count=1)
         raise AttributeError(name)
 
 
@@ -91,6 +94,10 @@ class Server:
         return reply
 
 
+def _not_wrapped(value):
+    raise ValueError("not a wrapped Python object")
+
+
 def _pretend_windows():
     import xlwings
 
@@ -105,7 +112,9 @@ def _pretend_windows():
     sys.modules["win32com.client"].configure_mock(
         CDispatch=type("CDispatch", (), {}), DispatchBaseClass=type("DispatchBaseClass", (), {})
     )
-    sys.modules["win32com.server.util"].unwrap.side_effect = ValueError
+    sys.modules["win32com.server.util"].unwrap = _not_wrapped  # a mock would record every argument of every call
+    sys.modules["win32process"].GetWindowThreadProcessId = lambda window: (0, 0)
+    sys.modules["pythoncom"].CoInitialize = lambda: None
     sys.modules["win32timezone"].TimeZoneInfo.utc.return_value = UTC
     with mock.patch.multiple(ctypes, create=True, oledll=mock.DEFAULT, windll=mock.DEFAULT, PyDLL=mock.DEFAULT):
         from xlwings import _xlwindows, com_server, udfs  # noqa: F401 (it needs the patches)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +43,11 @@ def _grid(firm, capital, issuance, premium, fineness):
     return drift, claim, step / fineness, math.ceil(top / step) * fineness
 
 
+def _factorised(matrix):
+    """The diagonal dominates, so no pivots are needed; and there are no dense blocks to look for."""
+    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1)
+
+
 def _extrapolated(solve):
     return (4 * np.array(solve(2)) - np.array(solve(1))) / 3
 
@@ -57,7 +63,7 @@ def firm_value(firm, capital, issuance, premium, dividend_rate=None):
         matrix += firm.intensity * sparse.eye(size, k=-round(claim / step))
         flows = np.column_stack([dividend * spare, np.full(size, dividend)])  # capital is spare + boundary
         flows[-1, 0] += dividend / firm.rate * (firm.volatility**2 / step + drift)  # the slope at the top is δ/r
-        parts = CubicSpline(np.append(0, spare), np.vstack([[0, 0], splu(matrix.tocsc()).solve(-flows)]))
+        parts = CubicSpline(np.append(0, spare), np.vstack([[0, 0], _factorised(matrix).solve(-flows)]))
         slopes = parts(step) + np.array([0, dividend]) * step**2 / firm.volatility**2  # V″(0) is from equation 5
         end = -slopes[0] / slopes[1]
         end = end if firm.closure is None else max(end, firm.closure)
@@ -69,13 +75,16 @@ def firm_value(firm, capital, issuance, premium, dividend_rate=None):
 def required_premium(firm, capital, issuance):
     without = firm_value(firm, capital, 0, 0)[0]
 
+    @cache
     def gain(premium):
         return firm_value(firm, capital, issuance, premium)[0] - without
 
-    high = firm.intensity * firm.jump_size
+    low = high = firm.intensity * firm.jump_size
     while gain(high) < 0:
-        high *= 1.5
-    return brentq(gain, 0, high, xtol=1e-9)
+        low, high = high, 1.5 * high
+    while gain(low) > 0:
+        low, high = low / 1.5, low
+    return brentq(gain, low, high, xtol=1e-9)
 
 
 def buyer_value(firm, capital, issuance, premium, end):
@@ -85,7 +94,7 @@ def buyer_value(firm, capital, issuance, premium, end):
         drift, claim, step, size = _grid(firm, capital, issuance, premium, fineness)
         spare = step * np.arange(1, size + 1)
         flow = firm.intensity * np.minimum(spare, claim) - issuance * premium
-        values = splu(_operator(firm, drift, step, size, firm.rate + firm.intensity).tocsc()).solve(-flow)
+        values = _factorised(_operator(firm, drift, step, size, firm.rate + firm.intensity)).solve(-flow)
         return CubicSpline(np.append(0, spare), np.append(0, values))(capital - end)
 
     return float(_extrapolated(solve))

@@ -92,7 +92,8 @@ def _add_range(sheet: Pane) -> None:
 def _add_losses(book: Book) -> None:
     """Its columns depend on the maturities, so it has a sheet of its own, and the recovery is looked up by heading."""
     purpose = "Expected losses that are free of arbitrage, and near the copula's."
-    sheet = book.sheet("Losses", "The pool as a market", purpose, (11,) * _COLUMNS)
+    # From the eighth on, a column may be an index basis, whose heading gives its years to twelve digits.
+    sheet = book.sheet("Losses", "The pool as a market", purpose, (*[11] * 7, *[16] * (_COLUMNS - 7)))
     sheet.results(Result("Recovery", '=HLOOKUP("Recovery",losses,2,FALSE)', Format.PERCENT, name="model_recovery"))
     sheet.heading("Expected loss of each tranche, by date")
     formats = [Format.PERCENT] * _COLUMNS

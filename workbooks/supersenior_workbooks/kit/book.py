@@ -64,7 +64,8 @@ class Book:
     def to_bytes(self) -> bytes:
         """Finishes the workbook. Its formulas have no values yet."""
         if self._settings:
-            settings.lay_out(self.sheet("Settings", "Settings", settings.PURPOSE, settings.WIDTHS), self._settings)
+            sheet = self.sheet("Settings", "Settings", settings.PURPOSE, settings.widths(len(self._settings)))
+            settings.lay_out(sheet, self._settings)
         self._finish_front()
         for pane in self._panes:
             pane.finish()

@@ -3,6 +3,7 @@
 from functools import partial
 
 from supersenior_workbooks.books.note.formulas import DEFAULTS, RISK_PREMIUMS, SPREAD_MOVES_BP, note_figure
+from supersenior_workbooks.books.note.terms import UNNAMED
 from supersenior_workbooks.books.note.workings import RANGE_ROWS, Workings
 from supersenior_workbooks.kit import Book, Chart, Column, Format, Pane, Result, Row, Series, styles
 from supersenior_workbooks.options_block import add_dynamics_note
@@ -24,8 +25,9 @@ def committee_sheet(book: Book) -> Pane:
 
 
 def add_committee(sheet: Pane, workings: Workings, smile: Chart) -> None:
+    pool = f'IF(reference_pool="{UNNAMED}","a pool to be named",reference_pool)'
     sheet.note(
-        '=leverage&" times "&ROUND(100*attach,3)&"–"&ROUND(100*detach,3)&"% of "&reference_pool&", paying "&'
+        f'=leverage&" times "&ROUND(100*attach,3)&"–"&ROUND(100*detach,3)&"% of "&{pool}&", paying "&'
         'ROUND(coupon_bp,2)&" bp. Amounts are in "&note_currency&". Market: "&market_name&"."'
     )
     _add_value(*_section(sheet, "Value and hedge"), smile)

@@ -10,6 +10,7 @@ from supersenior_workbooks.options_block import DYNAMICS_SETTINGS, FEBRUARY_2025
 from supersenior_workbooks.trigger_tables import HOW_TO_READ, INTERPOLATION
 
 TABLE_ROWS = 10
+UNNAMED = "To be named"
 DATE_OR_YEARS = "[>1000]yyyy-mm-dd;0.0#"
 PRICING_SETTINGS = MARKET_SETTINGS | DYNAMICS_SETTINGS | {"interpolation": "interpolation"}
 NOTE_SETTINGS = PRICING_SETTINGS | {
@@ -61,10 +62,11 @@ def add_terms(book: Book) -> TriggerTables:
 
 
 def _add_inputs(pane: Pane) -> None:
+    pool = f'=IF({FEBRUARY_2025.is_unchanged},"CDX.NA.IG Series 43","{UNNAMED}")'
     pane.heading("The note")
     pane.inputs(
-        Input("Issuer", "issuer", "To be named", remark="as the term sheet should print it"),
-        Input("Reference pool", "reference_pool", "CDX.NA.IG Series 43", remark="the index that Market quotes"),
+        Input("Issuer", "issuer", UNNAMED, remark="as the term sheet should print it"),
+        Input("Reference pool", "reference_pool", pool, remark="type the index that Market quotes"),
         Input("Currency", "note_currency", "USD"),
         Input("Principal", "principal", 50e6, Format.MONEY, "the investor's first collateral", between=(1, 1e13)),
         Input("Maturity", "maturity", date(2029, 12, 20), Format.DATE),

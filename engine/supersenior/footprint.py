@@ -43,8 +43,8 @@ def _unlisted_bytes(whole: object, large: dict[int, int] | None, seen: set[int])
         if id(thing) in seen:
             continue
         seen.add(id(thing))
-        if isinstance(thing, np.ndarray):
-            size = thing.nbytes
+        if hasattr(type(thing), "nbytes"):  # an array, or anything else that knows its own size
+            size = thing.nbytes  # type: ignore[attr-defined]
         elif len(parts := _parts(thing)) > _LONG:
             _unlisted_bytes(parts[0], None, seen)  # so that what all the parts share is not multiplied
             sample = parts[1 :: len(parts) // _SAMPLED]

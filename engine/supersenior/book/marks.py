@@ -1,7 +1,8 @@
 """The marks of any product on one market, each found once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import NamedTuple, cast
 
 from supersenior.arrays import Floats
@@ -20,6 +21,8 @@ from supersenior.models.chain.market import Market
 from supersenior.models.chain.survivors import survivors_share
 from supersenior.pricing.cds.exercise import Exercise
 from supersenior.pricing.lss.terms import Reading
+from supersenior.pricing.lss.value import Valuation, valuations
+from supersenior.pricing.monoline.value import always_unwinding, price_from_unwinding
 from supersenior.pricing.price import price
 from supersenior.pricing.tranche_legs import TrancheLegs, plain_legs
 from supersenior.products.cds import CDS
@@ -70,8 +73,8 @@ class Valuer:
     def marks(self, deals: Sequence[Deal]) -> list[Mark]:
         """In the order given, though they are priced in the order that lets the pricers share their work."""
         found = {deal: self._marks.get(deal) for deal in deals}
-        for deal in sorted((deal for deal, mark in found.items() if mark is None), key=_pricing_order):
-            found[deal] = mark = self._mark(*deal)
+        for deal, mark in self._new_marks([deal for deal, mark in found.items() if mark is None]):
+            found[deal] = mark
             if not isinstance(deal.product, TrancheSwap):
                 self._keep(deal, mark)
         return [cast(Mark, found[deal]) for deal in deals]
@@ -104,21 +107,25 @@ class Valuer:
             return [each for each in self.market.warnings(INDEX, schedule.maturity) if not isinstance(each, IndexBasis)]
         return list(self.market.warnings(product.tranche, schedule.maturity))
 
+    def _new_marks(self, deals: Sequence[Deal]) -> Iterator[tuple[Deal, Mark]]:
+        ordered = sorted(deals, key=_pricing_order)
+        yield from ((deal, self._mark(*deal)) for deal in ordered if not products.triggers(deal.product))
+        with_triggers = (deal for deal in ordered if products.triggers(deal.product))
+        for dynamics, alike in groupby(with_triggers, lambda deal: deal.dynamics):
+            trades = [cast(LSS | Monoline, deal.product) for deal in alike]
+            for trade, valuation in zip(trades, valuations(map(_as_lss, trades), self.market, dynamics), strict=True):
+                yield Deal(trade, dynamics), _leveraged_mark(trade, valuation)
+
     def _mark(self, product: Product, dynamics: Dynamics) -> Mark:
+        """Of a product that has no trigger."""
         match product:
             case TrancheSwap() | CDS():
                 plain = self.plain(product)
                 return Mark(plain.value(products.running(product)), 0.0, plain)
             case IndexOption():
                 return Mark(price(product, self.market, dynamics).value, 0.0, self.plain(product))
-            case LSS():
-                lss = price(product, self.market, dynamics)
-                standing = lss.trigger_probability, lss.is_triggered, lss.readings, lss.warnings
-                return Mark(lss.value, lss.cost_of_leverage, lss.plain, *standing)
-            case Monoline():
-                insured = price(product, self.market, dynamics)
-                standing = insured.trigger_probability, insured.is_triggered, insured.readings, insured.warnings
-                return Mark(insured.value, insured.shortfall, insured.plain, *standing)
+            case LSS() | Monoline():
+                return _leveraged_mark(product, Valuation(_as_lss(product), self.market, dynamics))
 
     def _keep(self, deal: Deal, mark: Mark) -> None:
         if len(self._marks) >= _MARKS_KEPT:
@@ -132,11 +139,24 @@ def valuer_on(market: Market) -> Valuer:
     return Valuer.fitted(market)
 
 
+def _as_lss(trade: LSS | Monoline) -> LSS:
+    return always_unwinding(trade) if isinstance(trade, Monoline) else trade
+
+
+def _leveraged_mark(trade: LSS | Monoline, valuation: Valuation) -> Mark:
+    lss = valuation.price
+    standing = lss.trigger_probability, lss.is_triggered, lss.readings, lss.warnings
+    if isinstance(trade, LSS):
+        return Mark(lss.value, lss.cost_of_leverage, lss.plain, *standing)
+    insured = price_from_unwinding(trade, valuation)
+    return Mark(insured.value, insured.shortfall, lss.plain, *standing)
+
+
 def _pricing_order(deal: Deal) -> tuple[object, ...]:
     product = deal.product
     tranche = product.tranche if isinstance(product, LSS | Monoline) else INDEX
     kinds = [trigger.kind for trigger in products.triggers(product)]
-    return str(product.maturity), tuple(vars(deal.dynamics).values()), tranche, kinds
+    return tuple(vars(deal.dynamics).values()), str(product.maturity), tranche, kinds
 
 
 class SurvivorsValuer(Valuer):
@@ -156,7 +176,7 @@ class SurvivorsValuer(Valuer):
         if isinstance(product, IndexOption) and product.volatility is not None:
             exercise = replace(Exercise.of(product, self._whole.market), pool=self.market.pool)
             return Mark(exercise.value(product.volatility), 0.0, self._whole.plain(product))
-        if isinstance(product, LSS | Monoline) and not products.triggers(product):
+        if isinstance(product, LSS | Monoline):
             return self._sure_claim(product)
         return super()._mark(product, dynamics)
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from scipy.special import comb
 
@@ -23,17 +24,15 @@ class Scheme(NamedTuple):
     """The method for u′ = −a u + f on a step of length 1, in the form that uncouples its p unknowns.
 
     With u and f taken at the Gauss nodes, Galerkin's equations are (D + a) u = s u(0) + f, for a matrix D and a vector
-    s that depend only on p. In the eigenvectors of D, each *mode* is a scalar:
+    s that depend only on p. In the eigenvectors of D, scaled so that they add up to s, each *mode* is a scalar:
 
-        mode = (from_start u(0) + from_nodes f) / (root + a)
+        mode = (u(0) + from_nodes f) / (root + a)
 
     The modes come in conjugate pairs, of which only one is kept. So u is the real part of a sum over those.
     """
 
     roots: Complexes
     """The eigenvalues of D, indexed [mode]."""
-    from_start: Complexes
-    """Indexed [mode]."""
     from_nodes: Complexes
     """Indexed [mode, node]."""
     to_end: Complexes
@@ -55,12 +54,12 @@ def scheme(terms: int) -> Scheme:
     derivative_matrix = (np.outer(at_end, at_end) - slopes.T * weights) / weights[:, None]
 
     roots, eigenvectors = np.linalg.eig(derivative_matrix)
+    eigenvectors = eigenvectors * np.linalg.solve(eigenvectors, at_start / weights)
     kept = roots.imag >= 0
     from_nodes = np.linalg.inv(eigenvectors)[kept]
     to_nodes = (eigenvectors * np.where(roots.imag > 0, 2, 1))[:, kept]  # a mode counts for its conjugate too
     return Scheme(
         roots=roots[kept],
-        from_start=from_nodes @ (at_start / weights),
         from_nodes=from_nodes,
         to_end=at_end @ to_nodes,
         to_weighted_nodes=weights[:, None] * to_nodes,
@@ -85,23 +84,30 @@ def backward(edges: Floats, intensities: Floats, rates: Floats, weights: Floats)
     λ is indexed [step, state], the `rates` g [step, stream, state], and the `weights` w [step, stream, Gauss node].
     The result's coefficients are indexed [step, power, stream, state].
     """
-    terms = weights.shape[2]
-    rule, integrated = scheme(terms), _integrated_intensities(edges, intensities)
+    (steps, streams, states), terms = rates.shape, weights.shape[2]
+    # Past the last state that pays, as when a tranche is written off, u is 0.
+    paying = min(int(np.flatnonzero(rates.any(axis=(0, 1))).max(initial=0)) + 2, states)
+    rule, integrated = scheme(terms), _integrated_intensities(edges, intensities[:, : paying - 1])
     # Time is reversed, so the steps, and the nodes within each, are taken from the last.
     payments = np.diff(edges)[:, None, None] * (weights[:, :, ::-1] @ rule.from_nodes.T)  # [step, stream, mode]
-    modes = payments[..., None] * rates[:, :, None]
-    _solve_steps(rule, integrated[::-1], np.zeros(rates.shape[1:]), modes[::-1], "backward")
+    modes = payments[..., None] * rates[:, :, None, :paying].astype(complex)
+    _solve_steps(rule, integrated[::-1], np.zeros((streams, paying)), modes[::-1], "backward")
 
-    coefficients = (_reversal(terms) @ rule.to_powers @ modes).real.transpose(0, 2, 1, 3).copy()
+    # Real numbers make for a quicker product.
+    parts = np.zeros((steps, 2, len(rule.roots), streams, states))
+    parts[:, 0, ..., :paying], parts[:, 1, ..., :paying] = modes.real.swapaxes(1, 2), modes.imag.swapaxes(1, 2)
+    coefficients = _to_forward_powers(terms) @ parts.reshape(steps, -1, streams * states)
     _close_gaps(coefficients)
-    return Polynomials(edges, coefficients)
+    return Polynomials(edges, coefficients.reshape(steps, -1, streams, states))
 
 
 @cache
-def _reversal(terms: int) -> Floats:
-    """The matrix from powers of 1 − x to powers of x, with a spare power."""
+def _to_forward_powers(terms: int) -> Floats:
+    """From the real and then the imaginary parts of modes in 1 − x, to powers of x, with a spare power."""
     powers = np.arange(terms + 1)
-    return np.asarray((-1.0) ** powers[:, None] * comb(powers[:-1], powers[:, None]))
+    reversal = (-1.0) ** powers[:, None] * comb(powers[:-1], powers[:, None])
+    from_modes = reversal @ scheme(terms).to_powers
+    return np.hstack((from_modes.real, -from_modes.imag))
 
 
 def _integrated_intensities(edges: Floats, intensities: Floats) -> Floats:
@@ -118,23 +124,26 @@ def _solve_steps(
 
     With a the integrated intensities, each mode y of a step solves a bidiagonal system:
 
-        forward     (root + a_k) y_k − a_{k−1} y_{k−1} = from_start u_k(0) + source_k
-        backward    (root + a_k) y_k − a_k y_{k+1}     = from_start u_k(0) + source_k
+        forward     (root + a_k) y_k − a_{k−1} y_{k−1} = u_k(0) + source_k
+        backward    (root + a_k) y_k − a_k y_{k+1}     = u_k(0) + source_k
 
-    One is the other's transpose. The last state's a is 0, so the modes' systems can be laid end to end as one, which
-    LAPACK's solver for banded triangular matrices, ztbtrs, takes in a single call.
+    The last state's a is 0, so the modes' systems can be laid end to end as one, which LAPACK's solver for banded
+    triangular matrices, ztbtrs, takes in a single call.
     """
-    from scipy.linalg.lapack import ztbtrs
-
-    steps, streams = modes.shape[:2]
-    bands = np.empty((steps, len(rule.roots), integrated.shape[1], 2), complex)
-    bands[..., 0] = rule.roots[:, None] + integrated[:, None]  # the diagonal
-    bands[..., 1] = -integrated[:, None]  # and what lies below it
-    from_start, transposed = rule.from_start[:, None], "N" if direction == "forward" else "T"
-    for band, step in zip(bands.reshape(steps, -1, 2), modes, strict=True):
-        step += from_start * start[:, None]
-        ztbtrs(band.T, step.reshape(streams, -1).T, "L", transposed, overwrite_b=True)
-        start = (rule.to_end @ step).real
+    (steps, streams), is_forward = modes.shape[:2], direction == "forward"
+    bands = np.zeros((steps, len(rule.roots), integrated.shape[1], 2), complex)  # each column of the matrix in turn
+    np.add(rule.roots[:, None], integrated[:, None], out=bands[..., 0 if is_forward else 1])
+    if is_forward:
+        bands.real[..., 1] = -integrated[:, None]  # below the diagonal
+    else:
+        bands.real[..., 1:, 0] = -integrated[:, None, :-1]  # above it
+    side, to_end = "L" if is_forward else "U", rule.to_end[None]
+    matrices, columns = bands.reshape(steps, -1, 2).swapaxes(1, 2), modes.reshape(steps, streams, -1).swapaxes(1, 2)
+    starts = start[:, None]
+    for matrix, by_stream, step, real_parts in zip(matrices, columns, modes, modes.real, strict=True):
+        real_parts += starts
+        scipy.linalg.lapack.ztbtrs(matrix, by_stream, side, overwrite_b=True)
+        starts = (to_end @ step).real
 
 
 def _close_gaps(coefficients: Floats) -> None:
@@ -146,7 +155,7 @@ def _close_gaps(coefficients: Floats) -> None:
     """
     gaps = -coefficients.sum(axis=1)
     gaps[:-1] += coefficients[1:, 0]
-    coefficients += _radau(coefficients.shape[1] - 1)[:, None, None] * gaps[:, None]
+    coefficients += _radau(coefficients.shape[1] - 1)[:, None] * gaps[:, None]
 
 
 @cache

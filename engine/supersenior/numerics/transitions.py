@@ -10,7 +10,7 @@ import numpy as np
 
 from supersenior.arrays import Floats
 from supersenior.cache import cached
-from supersenior.numerics.uniformisation import NEGLIGIBLE, Ticker, squared
+from supersenior.numerics.uniformisation import NEGLIGIBLE, Ticker, poisson, squared
 
 _TERMS = 13  # of the series, which is only summed where intensity × time is at most 1/4
 
@@ -34,6 +34,24 @@ class Transitions:
 
     def advance(self, start: Floats, times: Floats) -> Floats:
         """The distribution after each time, indexed [time, state]."""
+        distributions, leftover = self._whole_steps(start, times)
+        return self._ticker(self.rates).advance(distributions, leftover, _TERMS) if leftover.any() else distributions
+
+    def summed(self, start: Floats, times: Floats, weights: Floats) -> Floats:
+        """Σ weight × distribution over the times, as [sum, state], for `weights` indexed [sum, time].
+
+        The times are first added up for each number of ticks, so that Horner's rule has only the sums to move.
+        """
+        distributions, leftover = self._whole_steps(start, times)
+        by_ticks = (poisson(self.fastest * leftover, _TERMS).T[:, None] * weights) @ distributions
+        move, total, moved = self._ticker(self.rates).move, by_ticks[-1], np.empty_like(by_ticks[-1])
+        for term in by_ticks[-2::-1]:
+            move(total, moved)
+            total = term + moved
+        return np.asarray(total)
+
+    def _whole_steps(self, start: Floats, times: Floats) -> tuple[Floats, Floats]:
+        """The distribution after as many of the finest steps as fit in each time, and the years that are left over."""
         steps, leftover = np.divmod(times, 2.0**self.finest_level)
         steps = steps.astype(np.int64)
         # Times that share their leading digits share the work on them.
@@ -46,7 +64,7 @@ class Transitions:
             reached = prefixes
         distributions = distributions[np.searchsorted(reached, steps)]
         distributions[distributions < NEGLIGIBLE] = 0.0
-        return self._ticker(self.rates).advance(distributions, leftover, _TERMS) if leftover.any() else distributions
+        return distributions, leftover
 
     def _shortest_step(self) -> Floats:
         """Few ticks matter in so short a step, so only that band of the matrix is summed, as [from, states gained]."""

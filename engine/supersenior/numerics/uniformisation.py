@@ -10,14 +10,16 @@ Nothing cancels, so remote states keep their digits. Long times are reached by s
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from supersenior.arrays import Floats
+from supersenior.arrays import Floats, frozen
 
 NEGLIGIBLE = 1e-140  # smaller numbers multiply into denormals, which are very slow
 
@@ -32,7 +34,7 @@ class Ticker(NamedTuple):
     def of(cls, rates: Floats, exit_rates: Floats) -> "Ticker":
         """For the generator with `rates`, indexed [from, to], off its diagonal, and −`exit_rates` on it."""
         fastest = max(float(exit_rates.max()), 1e-9)
-        matrix = rates / fastest
+        matrix = rates * (1 / fastest)
         np.fill_diagonal(matrix, 1 - exit_rates / fastest)
         return cls(fastest, lambda before, after: np.dot(before, matrix, after))
 
@@ -56,8 +58,14 @@ class Ticker(NamedTuple):
 def poisson(means: ArrayLike, count: int | None = None) -> Floats:
     """The probability of 0, 1, … ticks, indexed […, ticks], for `count` of them or as many as matter."""
     means = np.maximum(means, 1e-300)[..., None]
-    ticks = np.arange(count or most_ticks(float(means.max())))
-    return np.asarray(np.exp(np.maximum(ticks * np.log(means) - means - gammaln(ticks + 1), -200.0)))
+    ticks, log_factorials = _ticks(count or most_ticks(float(means.max())))
+    return np.asarray(np.exp(np.maximum(ticks * np.log(means) - means - log_factorials, -200.0)))
+
+
+@lru_cache(128)
+def _ticks(count: int) -> tuple[Floats, Floats]:
+    """0, 1, … and the logarithms of their factorials."""
+    return frozen(np.arange(count)), frozen(gammaln(np.arange(count) + 1))
 
 
 def most_ticks(mean: float) -> int:
@@ -66,8 +74,8 @@ def most_ticks(mean: float) -> int:
 
 
 def squared(step: Floats) -> Floats:
-    """The transition matrix over twice the time."""
-    twice = step @ step
+    """The transition matrix over twice the time, for a chain that only rises, so that BLAS can skip the zeros."""
+    twice: Floats = scipy.linalg.blas.dtrmm(1.0, step.T, step.T, lower=True).T
     twice[twice < NEGLIGIBLE] = 0.0
     return twice
 

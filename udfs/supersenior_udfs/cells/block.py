@@ -19,6 +19,7 @@ MAX_RANGE_CELLS = 2**26  # 64 whole columns
 MAX_USED_CELLS = 2_000_000
 MAX_TEXT_LENGTH = 32_767  # what a cell holds
 _LONGEST_LABEL = 30
+_OWN_BYTES, _CELL_BYTES = 500, 40
 
 # Excel's CVErr numbers. Over COM an error cell is the integer _COM_ERROR_BASE + number.
 ERROR_NUMBERS = {
@@ -126,6 +127,12 @@ class Block:
 
     def __str__(self) -> str:
         return f"a range of {self.height} by {self.width}"
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly, for the caches that keep it."""
+        text = sum(len(cell) for row in self.rows for cell in row if type(cell) is str)
+        return _OWN_BYTES + _CELL_BYTES * self.height * (self.width + 1) + text
 
     @property
     def height(self) -> int:

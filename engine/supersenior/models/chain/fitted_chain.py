@@ -47,6 +47,11 @@ class FittedChain(LossChain):
         targets = process.distributions if distributions is None else distributions
         return cls(pool, one_step_intensities(process.dates, targets), process.ends, amortize, process=process)
 
+    @property
+    def nbytes(self) -> int:
+        """The process has tilts and distributions, each as large as the intensities, and the prior's rates."""
+        return super().nbytes + 2 * self.intensities.nbytes + self.intensities.itemsize * self.pool.survivors**2
+
     def distribution(self, times: ArrayLike, start: Floats | None = None, since: float = 0.0) -> Floats:
         times = np.atleast_1d(np.asarray(times, dtype=float))
         current, last = self.today if start is None else start, float(times.max())

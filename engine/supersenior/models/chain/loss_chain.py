@@ -23,6 +23,7 @@ from supersenior.numerics.quadrature import SAME_TIME, edges_between, subdivided
 from supersenior.numerics.waves import LONGEST_STEP
 
 _SCHEDULES_KEPT = 128
+_OWN_BYTES = 20_000  # its pool, and the weights of a few schedules
 
 
 class Period(NamedTuple):
@@ -58,6 +59,11 @@ class LossChain(ABC):
             if not 0 <= intensity <= MAX_INTENSITY:
                 raise InputError("market", intensity, f"intensities must be from 0 to {MAX_INTENSITY:,.0f} a year")
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly, for the caches that keep it."""
+        return _OWN_BYTES + self.intensities.nbytes
+
     def periods(self, until: float) -> Iterator[Period]:
         """The periods of constant intensities, cut off at `until`."""
         for number, (start, end) in enumerate(zip((0.0, *self.knots), (*self.knots, math.inf), strict=True)):
@@ -70,6 +76,14 @@ class LossChain(ABC):
         """The period that holds each time; a knot belongs to the period that it ends."""
         return np.asarray(np.searchsorted(np.array(self.knots) + SAME_TIME, times))
 
+    def integrated_intensities(self, starts: Floats, lengths: Floats, states: int) -> Floats:
+        """λ dt over steps that each lie in one period, as [state, step], for the first `states` states."""
+        rates = np.zeros((states, len(self.intensities)))  # no default leads on from the last state of all
+        rates[: self.pool.survivors] = self.intensities[:, :states].T
+        integrated = rates.take(self.period_at(starts + lengths), axis=1)
+        integrated *= lengths
+        return integrated
+
     # Probabilities and legs
 
     @property
@@ -81,9 +95,9 @@ class LossChain(ABC):
     def distribution(self, times: ArrayLike, start: Floats | None = None, since: float = 0.0) -> Floats:
         """P(k further defaults by t), indexed [time, k]; or the same from the distribution `start` at time `since`."""
 
+    @abstractmethod
     def weighted_distribution(self, times: Floats, weights: Floats) -> Floats:
         """Σ weight × distribution over rising times, indexed [sum, k], for `weights` indexed [sum, time]."""
-        return weights @ self.distribution(times)
 
     def state_weights(self, schedule: Schedule, curve: ZeroCurve) -> Floats:
         """What a unit of loss, and a unit outstanding, in each state adds to the two legs, indexed [leg, k]."""

@@ -29,11 +29,11 @@ def one_step_intensities(dates: Floats, distributions: Floats) -> Floats:
 
     rule = scheme(_TERMS)
     roots, to_end, to_integral = rule.roots[:, None], rule.to_end, rule.to_weighted_nodes.sum(axis=0)
-    from_starts = starts[:, None] * rule.from_start[:, None]  # [state, mode, period]
-    sources = np.zeros(from_starts.shape[1:], complex)  # the flow into this state, as Galerkin's modes
+    sources = np.zeros((len(roots), len(lengths)), complex)  # the flow into this state, as Galerkin's modes
+    real_parts = sources.real
     surplus = np.zeros(len(lengths))  # by how much that flow is too large
-    for intensity, from_start, end, least, flow in zip(integrated, from_starts, ends, ends / 2, flows, strict=True):
-        sources += from_start
+    for intensity, start, end, least, flow in zip(integrated, starts, ends, ends / 2, flows, strict=True):
+        real_parts += start
         wanted = np.maximum(end + surplus, least)  # the surplus stays here, so that the flow onwards is right
         for _ in range(_NEWTON_STEPS):  # on the logarithms of λ and of the probability that stays
             divisors = roots + intensity

@@ -38,6 +38,19 @@ class TabledChain(LossChain):
                 result[inside], current = advanced[:-1], advanced[-1]
         return result
 
+    def weighted_distribution(self, times: Floats, weights: Floats) -> Floats:
+        current, periods = self.today, self.period_at(times)
+        sums = np.zeros((len(weights), len(current)))
+        for number, start, end in self.periods(float(times[-1])):
+            # One more sum, with all of its weight at the period's end, is where the next period starts.
+            inside = periods == number
+            with_end = np.zeros((len(weights) + 1, np.count_nonzero(inside) + 1))
+            with_end[:-1, :-1], with_end[-1, -1] = weights[:, inside], 1.0
+            waits = np.append(times[inside], end) - start
+            found = transitions(self.intensities[number]).summed(current, waits, with_end)
+            sums, current = sums + found[:-1], found[-1]
+        return sums
+
     def is_strained(self, maturity: float) -> bool:
         """A calibration in the first stored format has periods whose intensities are in proportion.
 
@@ -65,6 +78,8 @@ class TabledChain(LossChain):
         return replace(self, intensities=np.minimum(factors * self.intensities, MAX_INTENSITY))
 
     def after_defaults(self, defaults: int) -> "TabledChain":
+        if not defaults:
+            return self
         return replace(self, pool=self.pool.after(defaults), intensities=self.intensities[:, defaults:])
 
     def without_names(self, defaults: int) -> "TabledChain":

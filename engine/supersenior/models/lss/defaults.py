@@ -8,16 +8,19 @@ carries values to its start. Where a trigger watches, only a share `live` of the
 `forward_stopping` also gives the probabilities of those that stop, and `backward_stopping` gives them `payoffs`.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from supersenior.arrays import Floats
 from supersenior.models.lss.rates import DefaultRates, Shocks
 from supersenior.numerics.galerkin import Complexes, scheme
+from supersenior.numerics.recurrence import Recurrence
 
 _LINEAR = scheme(2)
 POLE = complex(_LINEAR.roots[0])
-AT_END = complex(_LINEAR.from_start[0] * _LINEAR.to_end[0])
-ON_AVERAGE = complex(_LINEAR.from_start[0] * _LINEAR.to_weighted_nodes.sum())
+AT_END = complex(_LINEAR.to_end[0])
+ON_AVERAGE = complex(_LINEAR.to_weighted_nodes.sum())
 """The Galerkin step with straight lines has one complex mode. For u′ = −A u over a unit of time, the mode is
 (POLE + A)⁻¹ u(0). Times AT_END its real part is u(1), and times ON_AVERAGE it is the mean of u over the step."""
 
@@ -65,24 +68,23 @@ class Singles:
     """
 
     def __init__(self, integrated: Floats) -> None:
-        inverse_squares = 1 / ((POLE.real + integrated) ** 2 + POLE.imag**2)  # complex division is much slower
-        self._staying: Complexes = (POLE.conjugate() + integrated) * inverse_squares
+        self._staying = _reciprocal(POLE.real + integrated, POLE.imag)
         self._leaving: Complexes = (integrated * self._staying).ravel()[:-1]
         self._to_end: Complexes = AT_END * self._staying
 
     def forward(self, probabilities: Floats) -> Floats:
-        return _real(self._to_end * _accumulated(probabilities, self._leaving, upwards=True))
+        return _real(self._to_end * self._unstopped.upwards(probabilities))
 
     def backward(self, values: Floats) -> Floats:
-        return _real(_accumulated(self._to_end * values, self._leaving, upwards=False))
+        return _real(self._unstopped.downwards(self._to_end * values))
 
     def mean(self, probabilities: Floats) -> Floats:
-        return _real(ON_AVERAGE * self._staying * _accumulated(probabilities, self._leaving, upwards=True))
+        return _real(ON_AVERAGE * self._staying * self._unstopped.upwards(probabilities))
 
     def forward_stopping(self, probabilities: Floats, live: Floats, joining: Floats | None) -> tuple[Floats, Floats]:
         """Paths may also be `joining` at each node, evenly over the time. The mode of such a flow is flow / POLE."""
         own = probabilities if joining is None else np.asarray(probabilities + joining / POLE)
-        entering, arriving = _accumulated(own, self._leaving * live.ravel()[1:], upwards=True), np.zeros(live.shape)
+        entering, arriving = Recurrence(self._leaving * live.ravel()[1:]).upwards(own), np.zeros(live.shape)
         arriving.ravel()[1:] = (ON_AVERAGE * self._leaving * entering.ravel()[:-1]).real
         return _real(self._to_end * entering), (1 - live) * arriving
 
@@ -90,8 +92,12 @@ class Singles:
         """The values at the start; and those of a path that joins at each node, at any time with equal chance."""
         own = self._to_end * values
         own.ravel()[:-1] += ON_AVERAGE * self._leaving * ((1 - live) * payoffs).ravel()[1:]
-        modes = _accumulated(own, self._leaving * live.ravel()[1:], upwards=False)
+        modes = Recurrence(self._leaving * live.ravel()[1:]).downwards(own)
         return _real(modes), (modes * (1 / POLE)).real
+
+    @cached_property
+    def _unstopped(self) -> Recurrence:
+        return Recurrence(self._leaving)
 
 
 class TwoShocks:
@@ -151,17 +157,9 @@ def _real(modes: Complexes) -> Floats:
     return np.ascontiguousarray(modes.real)
 
 
-def _accumulated(terms: Floats | Complexes, links: Complexes, upwards: bool) -> Complexes:
-    """x[n] = terms[n] + links[n − 1] x[n − 1], along the nodes; or downwards, x[n] = terms[n] + links[n] x[n + 1].
-
-    numpy has no such recurrence, but it is a bidiagonal system with 1 on its diagonal, which LAPACK solves. Complex
-    terms are overwritten.
-    """
-    from scipy.linalg.lapack import ztbtrs
-
-    nodes = len(links) + 1
-    band = np.empty((2, nodes), complex, order="F")  # the diagonal's row is never read
-    np.negative(links, out=band[1, :-1] if upwards else band[0, 1:])
-    columns = np.asarray(terms, complex).reshape(-1, nodes).T
-    solved = ztbtrs(band, columns, uplo="L" if upwards else "U", diag="U", overwrite_b=True)[0]
-    return np.asarray(solved.T.reshape(terms.shape))
+def _reciprocal(real: Floats, imaginary: float) -> Complexes:
+    """1 / (real + i × imaginary). numpy's complex division takes twice as long."""
+    inverse_squares, found = 1 / (real * real + imaginary**2), np.empty(real.shape, complex)
+    np.multiply(real, inverse_squares, out=found.real)
+    np.multiply(-imaginary, inverse_squares, out=found.imag)
+    return found

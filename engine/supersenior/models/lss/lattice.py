@@ -5,11 +5,10 @@ then what it was without y, and so is every plain tranche's price. E[y | k] is f
 Arnsdorf and Halperin's BSLP model (2008).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from supersenior.arrays import Floats, at_or_above
 from supersenior.market.discount import ZeroCurve
@@ -52,6 +51,12 @@ class Lattice:
         return cls(edges, levels, tuple(steps), np.array(distributions))
 
     @property
+    def nbytes(self) -> int:
+        """Roughly, for the caches that keep it. Each step has five arrays by state, and the shocks share a matrix."""
+        (edges, states), levels = self.distributions.shape, self.levels.count
+        return int(self.distributions.itemsize * (edges * (5 * states + levels**2) + states**2))
+
+    @property
     def middles(self) -> Floats:
         """The time halfway through each step, at which its defaults are discounted."""
         return (self.edges[:-1] + self.edges[1:]) / 2
@@ -80,32 +85,26 @@ class Lattice:
             probabilities = later
         return probabilities, default_counts(changes)
 
-    def legs(self, notionals: Sequence[Notional], schedule: Schedule, curve: ZeroCurve) -> Floats:
-        """Each tranche's protection leg and then its clean annuity, in today's money, as [edge, leg, level, state]."""
-        return self.legs_by_half_step(notionals, schedule, curve, np.float64)[::2].copy()
+    def legs(self, notional: Notional, schedule: Schedule, curve: ZeroCurve) -> Iterator[tuple[Floats, Floats]]:
+        """A tranche's protection leg and clean annuity, in today's money, each time as [leg, level, state].
 
-    def legs_by_half_step(
-        self, notionals: Sequence[Notional], schedule: Schedule, curve: ZeroCurve, precision: DTypeLike
-    ) -> Floats:
-        """The same at the edges and the middles between them in turn.
-
-        A step adds the rise in the tranche's loss to the protection leg, and the mean of its first and last notional
-        to the annuity.
+        They are given for the start and the middle of each step, from the last step back. A step adds the rise in the
+        tranche's loss to the protection leg, and the mean of its first and last notional to the annuity.
         """
         discounts = curve.discount(self.middles)
         half_premiums = np.diff(self.edges) * annuity_density(schedule, curve, self.middles) / 2
-        amounts = np.array([amount for notional in notionals for amount in notional])[:, None]  # [leg, 1, state]
-        end_weights = np.column_stack((discounts, half_premiums) * len(notionals))[..., None, None]
-        middle_weights = np.column_stack((-discounts, 0 * half_premiums) * len(notionals))[..., None, None]
-        start_weights = np.column_stack((-discounts, half_premiums) * len(notionals))[..., None, None]
 
-        legs = np.empty((2 * len(self.steps) + 1, len(amounts), *self.today().shape), precision)
-        legs[-1] = values = np.zeros(legs.shape[1:])
+        def amounts(on_loss: Floats, on_outstanding: Floats) -> Floats:
+            """As [step, leg, 1, state]."""
+            return np.column_stack((on_loss, on_outstanding))[..., None, None] * np.array(notional)[:, None]
+
+        at_ends, at_starts = amounts(discounts, half_premiums), amounts(-discounts, half_premiums)
+        at_middles, values = amounts(-discounts, 0 * half_premiums), np.zeros((2, *self.today().shape))
         for number, step in reversed(list(enumerate(self.steps))):
-            values, in_middle = step.backward(values + end_weights[number] * amounts)
-            values += start_weights[number] * amounts
-            legs[2 * number], legs[2 * number + 1] = values, in_middle + middle_weights[number] * amounts
-        return np.asarray(legs)
+            values, in_middle = step.backward(values + at_ends[number])
+            values += at_starts[number]
+            in_middle += at_middles[number]
+            yield values, in_middle
 
 
 def default_counts(changes: Floats) -> Floats:

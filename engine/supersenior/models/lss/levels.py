@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
-from supersenior.arrays import Floats
+from supersenior.arrays import Floats, frozen
 from supersenior.numerics.roots import root_between
 
 _WIDEST_DEVIATION = 2.5
@@ -88,13 +88,17 @@ class Levels:
         It makes whole trinomial moves, and a part of one. Those have a normal variable's fourth moment as well as its
         second, whereas moves at random times would fatten the tails, in which triggers lie.
         """
-        identity, moves = np.eye(self.count), self.trinomial_moves(years)
+        identity, moves = self._identity, self.trinomial_moves(years)
         if not moves:
             return identity
         whole, part = divmod(moves, 1.0)
         change = years / moves * self.generator
         last_move = identity + part * change
         return np.linalg.matrix_power(identity + change, int(whole)) @ last_move if whole else last_move
+
+    @cached_property
+    def _identity(self) -> Floats:
+        return frozen(np.eye(self.count))
 
     def after(self, places: Floats, years: Floats, scores: Floats) -> Floats:
         """Where z is after so many years of its clock, off the grid, for these standard normal `scores`.

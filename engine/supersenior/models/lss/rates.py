@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from supersenior.arrays import Floats, at_or_above
 from supersenior.errors import InputError
@@ -124,9 +125,9 @@ def _times(rows: Floats, upper: Floats, transposed: bool) -> Floats:
 
     BLAS skips the triangle of zeros. It reads arrays by column, and so sees each of these transposed.
     """
-    from scipy.linalg.blas import dtrmm
-
     if rows.size < _FEW_ROWS * len(upper):
         return rows @ (upper.T if transposed else upper)
-    columns = dtrmm(1.0, upper.T, rows.reshape(-1, len(upper)).T, lower=True, trans_a=transposed, overwrite_b=True)
+    columns = scipy.linalg.blas.dtrmm(
+        1.0, upper.T, rows.reshape(-1, len(upper)).T, lower=True, trans_a=transposed, overwrite_b=True
+    )
     return np.asarray(columns.T.reshape(rows.shape))

@@ -3,8 +3,8 @@
 Splitting the step symmetrically makes it of second order in its length (Strang). Arrays are indexed […, level, state].
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from supersenior.arrays import Floats
 from supersenior.models.lss.defaults import Defaults
 from supersenior.models.lss.levels import Levels
 from supersenior.models.lss.rates import DefaultRates
+
+_transitions = lru_cache(8)(Levels.transitions)  # a step with other rates of default has the same ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +26,10 @@ class Step:
     clock_speed: float
 
     def with_length(self, years: float) -> "Step":
-        return replace(self, years=years)
+        return Step(years, self.levels, self.rates, self.clock_speed)
 
     def with_rates_divided_by(self, divisors: Floats | float) -> "Step":
-        return replace(self, rates=self.rates.divided_by(divisors))
+        return Step(self.years, self.levels, self.rates.divided_by(divisors), self.clock_speed)
 
     @property
     def factor_years(self) -> float:
@@ -37,7 +39,7 @@ class Step:
     @cached_property
     def half_move(self) -> Floats:
         """The factor's transition probabilities over half of the step, as [from, to]."""
-        return self.levels.transitions(self.factor_years / 2)
+        return _transitions(self.levels, self.factor_years / 2)
 
     def defaults(self) -> Defaults:
         """The middle part of the step. It holds several arrays of nodes, so a lattice does not keep it."""

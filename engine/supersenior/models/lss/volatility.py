@@ -6,6 +6,7 @@ trigger does. So the search starts on a very rough lattice, and ends with a step
 """
 
 import math
+from collections import deque
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -111,8 +112,8 @@ def _close_resolution(slope: float) -> Resolution:
 def _index_volatility(lattice: Lattice, chain: LossChain, schedule: Schedule, curve: ZeroCurve) -> float:
     """σ × ∂ ln S / ∂z today, from the levels on each side of today's."""
     levels = lattice.levels
-    today = lattice.legs([chain.pool.notional(INDEX)], schedule, curve)[0, :, :, 0]
-    protection, annuity = today[:, [levels.below - 1, levels.below + 1]]
+    ((today, _),) = deque(lattice.legs(chain.pool.notional(INDEX), schedule, curve), maxlen=1)
+    protection, annuity = today[:, [levels.below - 1, levels.below + 1], 0]
     lower, higher = np.maximum(protection / annuity, 1e-300).tolist()  # the spread is 0 if no name can default
     return levels.volatility * math.log(higher / lower) / (2 * levels.spacing)
 

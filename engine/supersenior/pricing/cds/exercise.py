@@ -28,7 +28,8 @@ from supersenior.models.cds.credit_curve import CreditCurve
 from supersenior.models.cds.index_forward import IndexForward, dated_forward, undated_forward
 from supersenior.models.chain.market import Market
 from supersenior.numerics.normal import density
-from supersenior.numerics.roots import root_between
+from supersenior.numerics.quadrature import unit_gauss
+from supersenior.numerics.roots import root_between, root_from
 from supersenior.pricing.tranche_legs import index_legs
 from supersenior.products.index_option import MAX_VOLATILITY, Convention, IndexOption, Side
 
@@ -36,6 +37,7 @@ BASIS_POINT = 1e-4
 
 _TAIL, _NODES = 8.5, 160  # the integral's reach in standard deviations, and its points
 _NO_TIME_VALUE = 1e-14
+_BEND = 0.05  # about how far the log median is from that for a straight U, for each unit of variance
 _LOWEST_LIKELY_PRICE, _WIDEST_LIKELY_STRIKE = 0.4, 4.0  # the second is a multiple of the index's spread
 
 
@@ -191,16 +193,15 @@ def _log_median(forward: IndexForward, deviation: float) -> float:
 
     # U rises, so the forward spread lies among those that the integral reaches.
     reach = _TAIL * deviation + 1e-6
-    return root_between(gap, forward.log_spread - reach, forward.log_spread + reach, within=1e-13)
-
-
-@cached(1)
-def _legendre() -> tuple[Floats, Floats]:
-    return np.polynomial.legendre.leggauss(_NODES)
+    low, high = forward.log_spread - reach, forward.log_spread + reach
+    if_straight = max(forward.log_spread - deviation**2 / 2, low)  # the root if U were; it bends a little
+    root = root_from(gap, if_straight, _BEND * deviation**2 + 1e-6, low, high, within=1e-13)
+    assert root is not None
+    return root
 
 
 def _normal_rule(low: float, high: float) -> tuple[Floats, Floats]:
     """Nodes and weights for the expectation over a standard normal that lies between two bounds."""
-    nodes, weights = _legendre()
-    scores = (low + high + (high - low) * nodes) / 2
-    return scores, weights * (high - low) / 2 * density(scores)
+    nodes, weights = unit_gauss(_NODES)
+    scores = low + (high - low) * nodes
+    return scores, weights * (high - low) * density(scores)

@@ -47,20 +47,25 @@ class IndexAtExpiry:
     annuity: Floats
 
 
-def model_values(exercises: Sequence[Exercise], market: Market, dynamics: Dynamics) -> Floats:
-    """Each option's value, per unit of the index's original notional."""
+def model_values(exercises: Sequence[Exercise], market: Market, dynamics: Dynamics, earliest: float = 0.0) -> Floats:
+    """Each option's value, per unit of the index's original notional.
+
+    All options share the index's legs, which are worked out from its maturity back to today, or to an `earliest` time.
+    """
     values = []
     for exercise in exercises:
-        probabilities, proceeds = exercise_proceeds(exercise, market, dynamics)
+        probabilities, proceeds = exercise_proceeds(exercise, market, dynamics, earliest)
         gains = proceeds - np.sum(probabilities * proceeds) + exercise.forward_value
         values.append(np.sum(probabilities * _positive_part(exercise.sign * gains)))
     return np.array(values)
 
 
-def exercise_proceeds(exercise: Exercise, market: Market, dynamics: Dynamics) -> tuple[Floats, Floats]:
+def exercise_proceeds(
+    exercise: Exercise, market: Market, dynamics: Dynamics, earliest: float = 0.0
+) -> tuple[Floats, Floats]:
     """The probability of each node at expiry, and today's value of Y there before any shift, as [level, state]."""
-    schedule, chain = market.schedule(exercise.option.maturity), market.chain
-    index = _index_at(chain, schedule, market.curve, replace(dynamics, unwind_days=0.0), exercise.forward.years)
+    schedule, chain, years = market.schedule(exercise.option.maturity), market.chain, exercise.forward.years
+    index = _index_at(chain, schedule, market.curve, replace(dynamics, unwind_days=0.0), years, earliest)
     losses = exercise.forward.discount * (chain.pool.losses - chain.pool.loss_so_far)
     running = exercise.option.coupon - market.basis(schedule.maturity)
     return index.probabilities, index.protection - running * index.annuity + losses
@@ -80,12 +85,13 @@ def at_the_money_volatility(market: Market, maturity: float | date, dynamics: Dy
     except InputError:  # the index's spread is 0, or it is all but certain to default
         return None
     exercise = Exercise.of(replace(option, strike=forward_spread), market)
-    return exercise.volatility_or_none(float(model_values([exercise], market, dynamics)[0]))
+    (premium,) = model_values([exercise], market, dynamics, earliest=exercise.forward.years)
+    return exercise.volatility_or_none(float(premium))
 
 
 @cached(64)
 def _index_at(
-    chain: LossChain, schedule: Schedule, curve: ZeroCurve, dynamics: Dynamics, years: float
+    chain: LossChain, schedule: Schedule, curve: ZeroCurve, dynamics: Dynamics, years: float, earliest: float
 ) -> IndexAtExpiry:
     """The legs change slowly, so within a step of the lattice they are interpolated.
 
@@ -93,18 +99,22 @@ def _index_at(
     """
     fineness = math.ceil(math.sqrt(_SHORT_EXPIRY * schedule.maturity / years)) if years and dynamics.spread_vol else 1
     lattice = lattice_for(chain, schedule, curve, dynamics, resolution=Resolution(levels=min(fineness, _FINEST)))
-    legs = _index_legs(lattice, chain, schedule, curve)
+    legs = _index_legs(lattice, chain, schedule, curve, earliest)
     step, share = divmod(float(np.interp(years, lattice.edges, np.arange(len(lattice.edges)))), 1.0)
-    before, after = legs[int(step) : int(step) + 2].astype(float)
-    protection, annuity = (1 - share) * before + share * after
+    protection, annuity = (1 - share) * legs[int(step)] + share * legs[int(step) + 1]
     probabilities = lattice.walk(lattice.today()[None], 0.0, years, curve)[0][0] if years else lattice.today()
     return IndexAtExpiry(probabilities / probabilities.sum(), protection, annuity)
 
 
 @cached(2)
-def _index_legs(lattice: Lattice, chain: LossChain, schedule: Schedule, curve: ZeroCurve) -> Floats:
-    """The index's protection leg and annuity, as [edge, leg, level, state]."""
-    return lattice.legs([chain.pool.notional(INDEX)], schedule, curve)
+def _index_legs(
+    lattice: Lattice, chain: LossChain, schedule: Schedule, curve: ZeroCurve, earliest: float
+) -> dict[int, Floats]:
+    """By edge, back to a time: the index's protection leg and annuity, as [leg, level, state]."""
+    last = len(lattice.steps)
+    edges = reversed(range(int(np.searchsorted(lattice.edges[1:], earliest)), last))
+    found = zip(edges, lattice.legs(chain.pool.notional(INDEX), schedule, curve), strict=False)
+    return {last: np.zeros((2, *lattice.today().shape))} | {edge: at_start for edge, (at_start, _) in found}
 
 
 def _positive_part(gains: Floats) -> Floats:

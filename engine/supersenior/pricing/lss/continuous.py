@@ -22,7 +22,7 @@ from supersenior.market.discount import ZeroCurve
 from supersenior.models.chain.loss_chain import LossChain
 from supersenior.pricing.lss.terms import CappedProtection, CappedValue, Reading
 from supersenior.pricing.tranche_legs import chain_legs
-from supersenior.products.trigger import TriggerType
+from supersenior.products.trigger import ROUNDING, TriggerType
 
 _NEVER_HIT = 1e-12
 _NEGLIGIBLE = 2e-6  # of tranche notional; the plain leg of a trade of a few days is no nearer than this
@@ -110,6 +110,9 @@ class ContinuousPricer(ABC):
     def __init__(self, chain: LossChain, terms: CappedProtection, curve: ZeroCurve) -> None:
         self._chain, self._terms, self._curve = chain, terms, curve
         self._notional = terms.notional(chain)
+        self._can_trigger = terms.can_trigger(chain)
+        self._covered = terms.covered_loss(chain)
+        self._uncovered = self._notional.loss - self._covered
         self._all_defaults = at_or_above(chain.state_weights(terms.schedule, curve)[0])[1:-1]
         self._readings: dict[float, tuple[Reading, ...]] = {}
         self.plain = chain_legs(chain, terms.tranche, terms.schedule, curve)
@@ -126,10 +129,9 @@ class ContinuousPricer(ABC):
     def price(self, running: float | None = None) -> ContinuousValue:
         """At the contract's own spread, unless another is given."""
         terms, running = self._terms, self.running(running)
-        covered = terms.covered_loss(self._chain)
-        uncovered = self._notional.loss - covered
-        if terms.can_trigger(self._chain):
-            hit = self._triggered(running, terms.collateral - covered, uncovered)
+        covered, uncovered = self._covered, self._uncovered
+        if self._can_trigger:
+            hit = self._triggered(running)
         else:
             paid, unpaid = (float(self._all_defaults @ np.diff(losses)) for losses in (covered, uncovered))
             hit = Triggered.never(self._all_defaults, paid, unpaid)
@@ -176,7 +178,7 @@ class ContinuousPricer(ABC):
     def unwinds_today(self, running: float) -> bool:
         """Whether a trigger is hit today, and no top-up can put it right."""
         raised = self._terms.raises[-1]
-        return any(
+        return self.is_hit(running) and any(
             reading._replace(level=reading.level + raised * (reading.kind is TriggerType.MTM)).is_hit
             for reading in self.readings(running)
         )
@@ -189,8 +191,26 @@ class ContinuousPricer(ABC):
         """
 
     @abstractmethod
-    def _triggered(self, running: float, collateral: Floats, uncovered: Floats) -> Triggered:
-        """`collateral` is what is left of the first in each state, and `uncovered` the tranche's loss beyond it."""
+    def _triggered(self, running: float) -> Triggered:
+        """The solver's own figures, for a trade that has a trigger to hit."""
+
+    def _unwound_today(self, running: float) -> Triggered:
+        collateral, uncovered = self._terms.collateral - float(self._covered[0]), float(self._uncovered[0])
+        annuity = self.plain.annuity + self.plain.accrued
+        gap = max(self.plain.protection - running * annuity - collateral, 0.0)
+        is_short = float(gap > ROUNDING or uncovered > 0)
+        return Triggered(
+            defaults=np.zeros_like(self._all_defaults),
+            probability=1.0,
+            protection=self.plain.protection,
+            annuity=annuity,
+            shortfall=gap,
+            short_probability=is_short,
+            paid_short=is_short * collateral,
+            uncovered=uncovered,
+            paid=0.0,
+            lost=0.0,
+        )
 
     def _check(self, miss: float, probability: float) -> None:
         is_a_probability = -self.grid_error <= probability <= 1 + self.grid_error

@@ -1,49 +1,21 @@
 """Capped protection on the continuous-time chain, in which names default one at a time.
 
-`trigger_grid` says where the triggers are hit, and `top_ups` where the investor then adds collateral. The forward
-equation gives the distribution of the unwind. It runs through a layer for each amount of collateral in turn, and each
-layer takes in the paths that topped up in the one before.
+`trigger_grid` says where the triggers are hit, `top_ups` where the investor then adds collateral, and `paths` how
+likely each of those events is. Every figure is then a mean over the events.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from itertools import groupby
 
 import numpy as np
 
-from supersenior.arrays import Flags, Floats, Integers
-from supersenior.numerics.quadrature import gauss
+from supersenior.arrays import Floats, Integers
 from supersenior.pricing.lss.continuous import ContinuousPricer, InvestorFigures, Triggered
-from supersenior.pricing.lss.first_passage import ORDER, OnGrid, Passage, first_passage, integrated_intensities
-from supersenior.pricing.lss.probes import JUST_AFTER
-from supersenior.pricing.lss.top_ups import with_choices
+from supersenior.pricing.lss.paths import UNWOUND_TODAY, Events, Paths, paths_of
+from supersenior.pricing.lss.top_ups import Choices, with_choices
 from supersenior.pricing.lss.trigger_grid import ChainOutlook, TriggerGrid
 from supersenior.products.trigger import ROUNDING, TriggerType
-
-
-class Events(NamedTuple):
-    """A distribution, as weighted points. `states` count further defaults, and `layers` the top-ups before."""
-
-    times: Floats
-    states: Integers
-    probabilities: Floats
-    layers: Integers
-
-    @classmethod
-    def joined(cls, parts: list["Events"]) -> "Events":
-        return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-class _Paths(NamedTuple):
-    """All that happens to a trade. `defaults[layer][k, step, node]` is the chance of a default into state k."""
-
-    nodes: Floats
-    defaults: list[Floats]
-    top_ups: Events
-    unwinds: Events
-
-
-_NO_EVENTS = Events(np.zeros(0), np.zeros(0, np.intp), np.zeros(0), np.zeros(0, np.intp))
-_TODAY = Events(np.zeros(1), np.zeros(1, np.intp), np.ones(1), np.zeros(1, np.intp))
 
 
 class ExactPricer(ContinuousPricer):
@@ -51,21 +23,34 @@ class ExactPricer(ContinuousPricer):
 
     grid_error = 2e-3
 
+    @classmethod
+    def share_a_pass(cls, pricers: Sequence["ExactPricer"]) -> None:
+        """Solves contracts on one market together, at their own spreads. Each gets what it would alone."""
+        waiting = [each for each in pricers if each._can_trigger and not each.unwinds_today(each.running())]
+        for layers in {len(each._terms.layers) for each in waiting}:
+            alike = [each for each in waiting if len(each._terms.layers) == layers]
+            runnings = [each.running() for each in alike]
+            for pricer, running, found in zip(alike, runnings, cls._solve(alike, runnings), strict=True):
+                pricer._solved[running] = found
+
     def unwind_events(self, running: float) -> Events:
         """When, and in which state, the trade is unwound."""
         return self._paths(running).unwinds
 
     def investor_figures(self, running: float, risk_premium: float) -> InvestorFigures:
-        nodes, defaults, top_ups, unwinds = self._paths(running, risk_premium)
-        schedule, outstanding = self._terms.schedule, self._notional.outstanding
-        dates, count = np.array(schedule.payments), len(defaults[0])
-        covered = self._outlook.covered[:, :count]
+        nodes, _, passages, top_ups, unwinds = self._paths(running, risk_premium)
+        schedule, outstanding, covered = self._terms.schedule, self._notional.outstanding, self._outlook.covered
+        dates, defaults = np.array(schedule.payments), [passage.defaults for passage in passages]
         # By layer and state: whether the investor has lost nothing since today.
         is_whole = covered <= covered[0, 0] + ROUNDING
 
-        def on_defaults(rises: Floats) -> Floats:
-            """By time, the expected sum of `rises[layer, k]` over the defaults from each state k."""
-            return np.asarray(np.einsum("jk,jksn->sn", rises, np.array(defaults)[:, 1:])).ravel()
+        def on_defaults(by_state: Floats) -> Floats:
+            """By time, the expected rise at defaults in an amount that is indexed [layer, state]."""
+            found = np.zeros(nodes.shape)
+            for passage, chances, amounts in zip(passages, defaults, by_state, strict=False):
+                rises = np.diff(amounts, append=amounts[-1])[passage.states]
+                found += np.transpose([np.bincount(passage.steps, each * rises, len(nodes)) for each in chances])
+            return found.ravel()
 
         def so_far(*amounts: Floats, since: bool = False) -> Floats:
             """By date, the sum of the amounts at defaults, top-ups and unwinds; each times the years `since` it."""
@@ -75,7 +60,7 @@ class ExactPricer(ContinuousPricer):
         settled = self._clean_settlements(running, unwinds)
         before, after, ended = ((e.layers + n, e.states) for e, n in ((top_ups, 0), (top_ups, 1), (unwinds, 0)))
         no_default, no_top_up = np.zeros(nodes.size), np.zeros(len(top_ups.times))
-        written_off = np.broadcast_to(-np.diff(outstanding[:count]), (len(covered), count - 1))
+        written_off = np.broadcast_to(outstanding[0] - outstanding, covered.shape)
         added = np.diff(self._terms.raises)[top_ups.layers]
         ended_notional = unwinds.probabilities * outstanding[unwinds.states]
         notional_years = dates * outstanding[0] - so_far(
@@ -84,12 +69,12 @@ class ExactPricer(ContinuousPricer):
         return InvestorFigures(
             unwind_probability=so_far(no_default, no_top_up, unwinds.probabilities),
             loss_probability=so_far(
-                on_defaults(np.diff(1.0 - is_whole)),
+                on_defaults(1.0 - is_whole),
                 top_ups.probabilities * (is_whole[before] & ~is_whole[after]),
                 unwinds.probabilities * (is_whole[ended] & (settled > ROUNDING)),
             ),
             expected_loss=so_far(
-                on_defaults(np.diff(covered)),
+                on_defaults(covered),
                 top_ups.probabilities * (covered[after] - covered[before]),
                 unwinds.probabilities * np.maximum(settled, 0.0),
             ),
@@ -99,76 +84,60 @@ class ExactPricer(ContinuousPricer):
             added_collateral=so_far(no_default, top_ups.probabilities * added, np.zeros(len(settled))),
         )
 
-    def _triggered(self, running: float, collateral: Floats, uncovered: Floats) -> Triggered:
-        nodes, by_layer, top_ups, unwinds = self._paths(running)
-        times, states, probabilities, layers = unwinds
-        discount, count = self._curve.discount(times), len(by_layer[0])
-        protection, annuity = self._tranche_legs(unwinds)
-        left = discount * self._outlook.collateral_left[layers, states]
-        unpaid = self._notional.loss[states] - self._outlook.covered[layers, states]
-        excess = protection - running * annuity - left
+    def _triggered(self, running: float) -> Triggered:
+        if running in self._solved:
+            return self._solved[running]
+        return self._unwound_today(running) if self.unwinds_today(running) else self._solve([self], [running])[0]
+
+    @staticmethod
+    def _solve(pricers: Sequence["ExactPricer"], runnings: Sequence[float]) -> list[Triggered]:
+        chain, curve, outlooks = pricers[0]._chain, pricers[0]._curve, [pricer._outlook for pricer in pricers]
+        paths = paths_of(chain, [pricer._plan(running) for pricer, running in zip(pricers, runnings, strict=True)])
+        # These are indexed [trade, layer, state].
+        covered = np.array([outlook.covered for outlook in outlooks])
+        collateral_left = np.array([outlook.collateral_left for outlook in outlooks])
+        losses = np.array([outlook.notional.loss for outlook in outlooks])[:, None]
+        defaults = _discounted_defaults(paths, curve.discount(paths.nodes), len(pricers), covered.shape[2])
+
+        def means(events: Events, amounts: Floats) -> Floats:
+            return np.asarray(np.bincount(events.trades, events.probabilities * amounts, len(pricers)), float)
+
+        top_ups, unwinds = paths.top_ups, paths.unwinds
+        before, after = ((top_ups.trades, top_ups.layers + more, top_ups.states) for more in (0, 1))
+        arrears = means(top_ups, curve.discount(top_ups.times) * (covered[after] - covered[before]))
+        paid = (defaults * np.diff(covered)).sum(axis=2).sum(axis=1) + arrears
+
+        ended, discounts = (unwinds.trades, unwinds.layers, unwinds.states), curve.discount(unwinds.times)
+        protection, annuity = _tranche_legs(outlooks, unwinds)
+        left, unpaid = discounts * collateral_left[ended], (losses - covered)[ended]
+        excess = protection - np.array(runnings)[unwinds.trades] * annuity - left
         is_short = (excess > ROUNDING) | (unpaid > 0)
-        amounts = {
-            "protection": protection,
-            "annuity": annuity,
-            "shortfall": np.maximum(excess, 0.0),
-            "short_probability": is_short,
-            "paid_short": is_short * left,
-            "uncovered": discount * unpaid,
+        figures = {
+            "probability": means(unwinds, np.ones(1)),
+            "protection": means(unwinds, protection),
+            "annuity": means(unwinds, annuity),
+            "shortfall": means(unwinds, np.maximum(excess, 0.0)),
+            "short_probability": means(unwinds, is_short),
+            "paid_short": means(unwinds, is_short * left),
+            "uncovered": means(unwinds, discounts * unpaid),
+            "paid": paid,
+            "lost": (defaults * np.diff(losses)).sum(axis=2).sum(axis=1) - paid,
         }
+        by_trade = zip(defaults.sum(axis=1), np.transpose(list(figures.values())).tolist(), strict=True)
+        return [Triggered(counts, **dict(zip(figures, row, strict=True))) for counts, row in by_trade]
 
-        at_nodes = self._curve.discount(nodes).T.ravel()
-        discounted = np.array([each.transpose(0, 2, 1).reshape(count, -1)[1:] @ at_nodes for each in by_layer])
-        defaults = np.zeros(len(collateral) - 1)
-        defaults[: count - 1] = discounted.sum(axis=0)
-        arrears = (
-            self._outlook.covered[top_ups.layers + 1, top_ups.states]
-            - self._outlook.covered[top_ups.layers, top_ups.states]
-        )
-        paid = float(np.vdot(discounted, np.diff(self._outlook.covered[:, :count])))
-        if len(arrears):
-            paid += float(top_ups.probabilities @ (arrears * self._curve.discount(top_ups.times)))
-        lost = float(defaults @ np.diff(self._notional.loss)) - paid
-        means = {name: float(amount @ probabilities) for name, amount in amounts.items()}
-        probability = float(probabilities.sum())
-        return Triggered(defaults, probability, paid=paid, lost=lost, volatility_fades=False, **means)
-
-    def _paths(self, running: float, risk_premium: float = 1.0) -> _Paths:
+    def _paths(self, running: float, risk_premium: float = 1.0) -> Paths:
         """With every rate of default divided by `risk_premium`. Triggers and choices stay the market's."""
         if self.unwinds_today(running):
-            return _Paths(np.zeros((0, ORDER)), [np.zeros((1, 0, ORDER))] * len(self._terms.layers), _NO_EVENTS, _TODAY)
-        grid, choices = with_choices(self._outlook, self._grid(running), running)
-        nodes, starts = gauss(grid.edges, ORDER)[0], grid.edges[:-1] + JUST_AFTER
-        integrated = integrated_intensities(self._chain, grid.edges, len(grid.forced)) / risk_premium
+            return UNWOUND_TODAY
+        return paths_of(self._chain, [self._plan(running)], risk_premium)
 
-        def events(passage: Passage, layer: int, within_steps: Flags, at_starts: Flags) -> Events:
-            """The entries to the region at these states and steps."""
-            state, step = np.divmod(np.flatnonzero(within_steps), len(starts))
-            caught_state, caught_step = np.divmod(np.flatnonzero(at_starts & (passage.caught != 0)), len(starts))
-            times = np.concatenate((nodes[step].ravel(), starts[caught_step]))
-            states = np.concatenate((np.repeat(state, ORDER), caught_state))
-            weights = passage.arrivals[state, step].ravel(), passage.caught[caught_state, caught_step]
-            return Events(times, states, np.concatenate(weights), np.full(len(times), layer))
-
-        defaults, top_ups, unwinds = [], [], []
-        joining, is_joined = None, np.zeros_like(grid.forced)
-        for layer, called in enumerate(grid.called):
-            inside = at_starts = grid.forced | called
-            passage = first_passage(integrated, inside, joining)
-            defaults.append(passage.defaults)
-            within_steps = inside & is_joined
-            within_steps[1:] |= inside[1:] & ~inside[:-1]  # a default can only come from a live state
-            if layer < len(choices.at_starts):
-                is_joined, joins_at_starts = within_steps & choices.within_steps[layer], choices.at_starts[layer]
-                joining = OnGrid(passage.arrivals * is_joined[..., None], passage.caught * joins_at_starts)
-                top_ups.append(events(passage, layer, is_joined, joins_at_starts))
-                within_steps, at_starts = within_steps & ~is_joined, inside & ~joins_at_starts
-            unwinds.append(events(passage, layer, within_steps, at_starts))
-        return _Paths(nodes, defaults, Events.joined(top_ups or [_NO_EVENTS]), Events.joined(unwinds))
+    def _plan(self, running: float) -> tuple[TriggerGrid, Choices]:
+        return with_choices(self._outlook, self._grid(running), running)
 
     def _grid(self, running: float) -> TriggerGrid:
         """A margin call that is due today is made at once, however soon the value would fall back."""
-        if not self._terms.can_trigger(self._chain):
+        if not self._can_trigger:
             return self._outlook.grid_without_triggers()
         grid = self._outlook.grid(running)
         for reading in self.readings(running):
@@ -176,16 +145,13 @@ class ExactPricer(ContinuousPricer):
                 grid.called[:, 0, 0] |= reading.watched >= reading.level + np.array(self._terms.raises) - ROUNDING
         return grid
 
-    def _tranche_legs(self, unwinds: Events) -> tuple[Floats, Floats]:
-        """The plain tranche's at each unwind, with the premium accrued. Today's are already known."""
-        if unwinds is _TODAY:
-            return np.array([self.plain.protection]), np.array([self.plain.annuity + self.plain.accrued])
-        return self._outlook.tranche_legs(unwinds.times, unwinds.states)
-
     def _clean_settlements(self, running: float, unwinds: Events) -> Floats:
         """What each unwind pays the buyer, clean of accrued premium and in the money of its own time."""
-        times, states, _, layers = unwinds
-        protection, annuity = self._tranche_legs(unwinds)
+        times, states, _, layers, _ = unwinds
+        if unwinds is UNWOUND_TODAY.unwinds:  # today's legs are already known
+            protection, annuity = np.array([[self.plain.protection], [self.plain.annuity + self.plain.accrued]])
+        else:
+            protection, annuity = self._outlook.tranche_legs(times, states)
         accrued = running * self._terms.schedule.accrued(times) * self._notional.outstanding[states]
         clean = (protection - running * annuity) / self._curve.discount(times) + accrued
         return np.asarray(np.minimum(clean, self._outlook.collateral_left[layers, states]))
@@ -193,3 +159,28 @@ class ExactPricer(ContinuousPricer):
     @cached_property
     def _outlook(self) -> ChainOutlook:
         return ChainOutlook(self._chain, self._terms, self._curve)
+
+    @cached_property
+    def _solved(self) -> dict[float, Triggered]:
+        """By spread, what a shared pass has found."""
+        return {}
+
+
+def _discounted_defaults(paths: Paths, discounts: Floats, trades: int, states: int) -> Floats:
+    """Today's value of 1 paid on each default in turn, up to the unwind, as [trade, layer, default]."""
+    by_layer = [
+        np.bincount(paths.trades[each.steps] * states + each.states, each.worth_of_defaults(discounts), trades * states)
+        for each in paths.passages
+    ]
+    return np.array(by_layer, float).reshape(-1, trades, states).swapaxes(0, 1)[..., :-1]
+
+
+def _tranche_legs(outlooks: Sequence[ChainOutlook], unwinds: Events) -> Floats:
+    """The plain tranche's at each unwind, as [leg, event]. Neighbours on one tranche and maturity are read at once."""
+    legs, first = np.empty((2, len(unwinds.times))), 0
+    for _, run in groupby(outlooks, lambda outlook: outlook.legs):
+        end = first + len(list(run))
+        own: Integers = np.flatnonzero((first <= unwinds.trades) & (unwinds.trades < end))
+        legs[:, own] = outlooks[first].tranche_legs(unwinds.times[own], unwinds.states[own])
+        first = end
+    return legs

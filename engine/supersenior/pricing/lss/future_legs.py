@@ -48,8 +48,10 @@ class FutureLegs:
         coefficients = self._legs.coefficients[steps, ..., :states]
         shares = (times - starts) / (ends - starts)
         powers = np.vander(shares.ravel(), coefficients.shape[1], increasing=True).reshape(*times.shape, -1)
-        values = powers @ coefficients.reshape(*coefficients.shape[:2], -1)
-        return np.ascontiguousarray(values.reshape(times.size, -1).T).reshape(*coefficients.shape[2:], -1)
+        by_row = coefficients.reshape(*coefficients.shape[:2], -1)  # [step, power, leg and state]
+        values = np.empty((by_row.shape[2], *times.shape))
+        np.matmul(by_row.swapaxes(1, 2), powers.swapaxes(1, 2), out=values.swapaxes(0, 1))
+        return values.reshape(*coefficients.shape[2:], -1)
 
     def at(self, times: Floats, states: Integers) -> Floats:
         """As [leg, pair], for times and states that pair up."""

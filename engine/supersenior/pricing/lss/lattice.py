@@ -23,6 +23,7 @@ from supersenior.pricing.lss.terms import CappedProtection
 from supersenior.pricing.lss.unwinding import Unwinding
 
 _CASCADING = 0.5  # below this share of jumps, the investor's choice can turn within one of the usual steps
+_MORE_STEPS = 1.5  # times the usual number, which then follows it
 
 
 class LatticePricer(ContinuousPricer):
@@ -33,7 +34,7 @@ class LatticePricer(ContinuousPricer):
     ) -> None:
         super().__init__(chain, terms, curve)
         needs_more_steps = terms.top_ups and terms.dynamics.jumps < _CASCADING
-        self._resolution = resolution._replace(steps=1.5 * resolution.steps) if needs_more_steps else resolution
+        self._resolution = resolution._replace(steps=_MORE_STEPS * resolution.steps) if needs_more_steps else resolution
 
     def investor_figures(self, running: float, risk_premium: float) -> InvestorFigures:
         return investor_figures(self._first_layer(running), risk_premium)
@@ -51,40 +52,24 @@ class LatticePricer(ContinuousPricer):
         unwinding = Unwinding(self._legs, running, self._terms.dynamics.unwind_years, self._terms.breaks)
         return Layer.first(self._terms, unwinding)
 
-    def _triggered(self, running: float, collateral: Floats, uncovered: Floats) -> Triggered:
+    def _triggered(self, running: float) -> Triggered:
         if self.unwinds_today(running) and not (self._terms.dynamics.unwind_days or self._terms.top_ups):
-            return self._unwound_today(running, float(collateral[0]), float(uncovered[0]))
+            return self._unwound_today(running)
         layers = list(paths_by_layer(self._first_layer(running)))
         shares = np.array([self._share_of_defaults(paths) for paths in layers])
         later = np.maximum(1 - shares.sum(axis=0), 0.0)
         waiting = min(self._terms.dynamics.unwind_years / self._terms.schedule.maturity, 1.0)
-        on_leg, on_gap = self._correction(later, self._notional.loss, 0.0), self._correction(later, uncovered, waiting)
+        leg_correction = self._correction(later, self._notional.loss, 0.0)
+        gap_correction = self._correction(later, self._uncovered, waiting)
         figures = (
-            self._in_layer(paths, share * self._all_defaults, on_leg, on_gap)
+            self._in_layer(paths, share * self._all_defaults, leg_correction, gap_correction)
             for paths, share in zip(layers, shares, strict=True)
         )
         totals = Triggered._make(map(sum, zip(*figures, strict=True)))
         return totals._replace(volatility_fades=self._lattice.levels.fading > 0)
 
-    def _unwound_today(self, running: float, collateral: float, uncovered: float) -> Triggered:
-        annuity = self.plain.annuity + self.plain.accrued
-        gap = max(self.plain.protection - running * annuity - collateral, 0.0)
-        is_short = float(gap > 0 or uncovered > 0)
-        return Triggered(
-            defaults=np.zeros_like(self._all_defaults),
-            probability=1.0,
-            protection=self.plain.protection,
-            annuity=annuity,
-            shortfall=gap,
-            short_probability=is_short,
-            paid_short=is_short * collateral,
-            uncovered=uncovered,
-            paid=0.0,
-            lost=0.0,
-        )
-
-    def _in_layer(self, paths: Paths, defaults: Floats, on_leg: Floats, on_gap: Floats) -> Triggered:
-        """The part of each figure that comes from one layer. `on_leg` and `on_gap` are corrections, by state."""
+    def _in_layer(self, paths: Paths, defaults: Floats, leg_correction: Floats, gap_correction: Floats) -> Triggered:
+        """The part of each figure that comes from one layer. The corrections are factors, by state."""
         layer, legs, discounts = paths.layer, self._legs, self._legs.discounts[..., None]
         protection, annuity = (
             paths.at_unwind(AtStops(leg, layer.passage.crossings.interpolate(leg)))
@@ -96,9 +81,9 @@ class LatticePricer(ContinuousPricer):
         return Triggered(
             defaults=defaults,
             probability=float(unwound.sum()),
-            protection=float(np.sum(protection * on_leg)),
+            protection=float(np.sum(protection * leg_correction)),
             annuity=float(np.sum(annuity + unwound * legs.accrued(legs.times))),
-            shortfall=float(np.sum(paths.at_unwind(layer.gap) * on_gap)),
+            shortfall=float(np.sum(paths.at_unwind(layer.gap) * gap_correction)),
             short_probability=float(short.sum()),
             paid_short=float(np.sum(discounts * short * layer.collateral_left)),
             uncovered=float(np.sum(discounts * unwound * layer.uncovered)),

@@ -152,7 +152,7 @@ class Layer:
             collateral = settled.discount * settled.of_state(self.collateral_left)
             excess, uncovered = settled.value - (settled.accrued + collateral), settled.of_state(self.uncovered)
             is_short = excess > np.where(uncovered > 0, -np.inf, _SINGLE_ROUNDING * collateral)
-            return np.maximum(excess, 0.0), is_short.astype(excess.dtype)
+            return excess.clip(0.0, np.inf, out=excess), is_short.astype(excess.dtype)
 
         return self.unwinding.figures(figures, self.passage.crossings, accumulated=self.uncovered)
 
@@ -169,7 +169,8 @@ class TopUps(NamedTuple):
     cost: AtStops
 
 
-class Paths(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Paths:
     """The paths in one layer. `going` is the probability of being in it, indexed [edge, state].
 
     The others are those of coming into it, of leaving it by a top-up, and of being `unwound` from it. The first two are
@@ -184,7 +185,11 @@ class Paths(NamedTuple):
 
     def at_unwind(self, amounts: AtStops | None = None) -> Floats:
         """The probability of an unwind, times any `amounts` there, as [step, moment, state]."""
-        return self.layer.passage.crossings.by_state(self.unwound, amounts)
+        return self._unwinds if amounts is None else self.layer.passage.crossings.by_state(self.unwound, amounts)
+
+    @cached_property
+    def _unwinds(self) -> Floats:
+        return self.layer.passage.crossings.by_state(self.unwound)
 
 
 def paths_by_layer(first: Layer, risk_premium: float = 1.0) -> Iterator[Paths]:

@@ -104,11 +104,13 @@ def _legs(
 
     A trigger that is about to be hit then is so on the lattice too, and pays the same. The scaling fades by maturity.
     """
-    notional = chain.pool.notional(tranche, amortize)
-    legs = lattice.legs_by_half_step([notional], schedule, curve, np.float32).swapaxes(0, 1)
+    legs = np.zeros((2, 2 * len(lattice.steps) + 1, *lattice.today().shape), np.float32)
+    from_maturity = lattice.legs(chain.pool.notional(tranche, amortize), schedule, curve)
+    for step, at_start_and_middle in zip(reversed(range(len(lattice.steps))), from_maturity, strict=True):
+        legs[:, 2 * step], legs[:, 2 * step + 1] = at_start_and_middle
     exact = chain_legs(chain, tranche, schedule, curve, amortize)
     life_left = 1 - halved(lattice.edges) / schedule.maturity
     for leg, wanted in zip(legs, (exact.protection, exact.annuity), strict=True):
         if (found := float(leg[0, lattice.levels.below, 0])) > 0:
             leg[..., 0] *= 1 + (wanted / found - 1) * life_left[:, None]
-    return legs
+    return np.asarray(legs)

@@ -4,6 +4,7 @@ Within a step the legs are quartics in time. So five probes fix whatever a trigg
 passes a level is a root of the quartic through them. Trades on one tranche and maturity share the probes.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,16 +22,18 @@ from supersenior.pricing.lss.future_legs import FutureLegs
 JUST_AFTER = SAME_TIME / 4
 """So far inside a step, in years, a time is clear of any jump at its edge."""
 
-_POWERS = np.arange(5)
-_SHARES = (1 - np.cos(np.pi * _POWERS / 4)) / 2  # of a step: Chebyshev's points, with its two ends
-_TO_COEFFICIENTS = np.linalg.inv(_SHARES[:, None] ** _POWERS).T
-_TO_QUARTIC_AND_SLOPE = np.array((_TO_COEFFICIENTS, np.roll(_TO_COEFFICIENTS * _POWERS, -1, axis=1)))
-_NEWTON_STEPS = 4
+_SHARES = tuple((1 - math.cos(math.pi * n / 4)) / 2 for n in range(5))  # of a step: Chebyshev's points, with its ends
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_SHARES, increasing=True)).T
+_MOST_NEWTON_STEPS, _LAST_STEP = 4, 1e-6  # the error after a step is about its square
 
 
 class Crossings(NamedTuple):
-    """Each is in a row of the values that were searched, between the probe of this number and the next."""
+    """Some values' signs, as `is_past[…, probe]`, and the `times` at which they change.
 
+    Each change is in one of their `rows`, counted as if there were one axis of them, just after one of the `probes`.
+    """
+
+    is_past: Flags
     times: Floats
     rows: Integers
     probes: Integers
@@ -49,34 +52,46 @@ class Probes:
     protection: Floats
     annuity: Floats
 
-    def crossings(self, values: Floats, matters: Flags | None = None) -> Crossings:
-        """The times within steps at which `values[row, probe]` change sign, next to a probe that `matters`."""
+    def crossings(self, values: Floats, matters: Flags) -> Crossings:
+        """The times within steps at which `values[…, probe]` change sign, next to a probe that `matters`."""
         is_past = values >= 0
-        changes = is_past[:, :-1] != is_past[:, 1:]
-        changes[:, len(_SHARES) - 1 :: len(_SHARES)] = False  # from one step's end to the next one's start
-        if matters is not None:
-            changes &= matters[:, :-1] | matters[:, 1:]
-        rows, probes = np.divmod(np.flatnonzero(changes), changes.shape[1])
+        changes = (is_past[..., :-1] != is_past[..., 1:]) & (matters[..., :-1] | matters[..., 1:])
+        changes[..., len(_SHARES) - 1 :: len(_SHARES)] = False  # from one step's end to the next one's start
+        rows, probes = np.divmod(np.flatnonzero(changes), changes.shape[-1])
         if not len(rows):
-            return Crossings(np.zeros(0), rows, probes)
+            return Crossings(is_past, np.zeros(0), rows, probes)
         steps, places = np.divmod(probes, len(_SHARES))
-        quartics_and_slopes = values.reshape(len(values), -1, len(_SHARES))[rows, steps] @ _TO_QUARTIC_AND_SLOPE
-        low, high, before, after = _SHARES[places], _SHARES[places + 1], values[rows, probes], values[rows, probes + 1]
-        shares = low + (high - low) * before / (before - after)
-        for _ in range(_NEWTON_STEPS):
-            value, slope = (quartics_and_slopes * shares[:, None] ** _POWERS).sum(axis=2)
-            shares = np.minimum(np.maximum(shares - value / np.where(slope == 0, np.inf, slope), low), high)
-        return Crossings(self.edges[steps] + shares * (self.edges[steps + 1] - self.edges[steps]), rows, probes)
+        at_probes = values.reshape(-1, len(self.edges) - 1, len(_SHARES))[rows, steps]
+        shares = list(map(_root, at_probes.tolist(), (at_probes @ _TO_COEFFICIENTS).tolist(), places.tolist()))
+        starts = self.edges[steps]
+        return Crossings(is_past, starts + (self.edges[steps + 1] - starts) * shares, rows, probes)
 
-    def are_past(self, values: Floats, crossings: Crossings, times: Floats) -> Flags:
-        """Whether the `values`, which have these `crossings`, are at least 0 at other times, as [row, time]."""
-        last_probes = np.maximum(np.searchsorted(self.times, times, side="right") - 1, 0)
-        past = (values >= 0)[:, last_probes]
-        if not len(crossings.times):
-            return past
-        crossing, time = np.nonzero((last_probes == crossings.probes[:, None]) & (times > crossings.times[:, None]))
-        past[crossings.rows[crossing], time] ^= True
+    def are_past(self, crossings: Crossings, times: Floats) -> Flags:
+        """Whether the values that have these `crossings` are at least 0 at other times, as […, time]."""
+        last_probes = np.searchsorted(self.times[1:], times, side="right")
+        past = crossings.is_past.take(last_probes, axis=-1)
+        if len(crossings.times):
+            crossing, time = np.nonzero((last_probes == crossings.probes[:, None]) & (times > crossings.times[:, None]))
+            past.reshape(-1, len(times))[crossings.rows[crossing], time] ^= True
         return past
+
+
+def _root(at_probes: list[float], quartic: list[float], probe: int) -> float:
+    """The share of a step at which the quartic through its probes is 0, between this probe and the next.
+
+    A trade has so few of these that plain numbers are quicker than arrays.
+    """
+    (low, high), (before, after), (a, b, c, d, e) = _SHARES[probe : probe + 2], at_probes[probe : probe + 2], quartic
+    x = low + (high - low) * before / (before - after)
+    for _ in range(_MOST_NEWTON_STEPS):
+        slope = b + x * (2 * c + x * (3 * d + x * 4 * e))
+        step = (a + x * (b + x * (c + x * (d + x * e)))) / slope if slope else 0.0
+        x -= step
+        if not low <= x <= high:
+            x = min(max(x, low), high)
+        elif abs(step) < _LAST_STEP:
+            break
+    return x
 
 
 @cached(16)

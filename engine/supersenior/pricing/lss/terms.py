@@ -72,12 +72,12 @@ class CappedProtection:
         leverage = max(1 / (self.collateral + added), 1.0)
         return self, *replace(self, leverage=leverage, triggers=raised, top_ups=self.top_ups - 1).layers
 
-    @property
+    @cached_property
     def raises(self) -> tuple[float, ...]:
         """By layer, how far top-ups have raised the collateral and the market-value level."""
         return tuple(layer.collateral - self.collateral for layer in self.layers)
 
-    @property
+    @cached_property
     def breaks(self) -> tuple[float, ...]:
         """The times at which any trigger's level jumps or bends."""
         return tuple(sorted({time for trigger in self.triggers for time in trigger.times if time > 0}))

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supersenior.arrays import Flags, Floats
-from supersenior.numerics.quadrature import edges_between, gauss
-from supersenior.pricing.lss.first_passage import ORDER, OnGrid, integrated_intensities, stopped_values
+from supersenior.numerics.quadrature import edges_between
+from supersenior.pricing.lss.first_passage import ORDER, OnGrid, step_points, stopped_values
 from supersenior.pricing.lss.probes import JUST_AFTER
 from supersenior.pricing.lss.trigger_grid import ChainOutlook, TriggerGrid
 
@@ -34,7 +34,7 @@ def with_choices(outlook: ChainOutlook, grid: TriggerGrid, running: float) -> tu
     is_offered = grid.called[:-1] & ~grid.forced
     if not is_offered.any():
         return grid, Choices(is_offered, is_offered)
-    points = np.column_stack((grid.edges[:-1] + JUST_AFTER, gauss(grid.edges, ORDER)[0]))
+    points = step_points(grid.edges[:-1], np.diff(grid.edges))
     gains = _gains(outlook, grid, running, points).reshape(*is_offered.shape[:2], -1)
     times = points.ravel()
 
@@ -68,7 +68,8 @@ def _gains(outlook: ChainOutlook, grid: TriggerGrid, running: float, points: Flo
     """
     count, last = len(grid.forced), len(grid.called) - 1
     values = outlook.tranche_values(points, count, running)
-    discounts, integrated = outlook.curve.discount(points), integrated_intensities(outlook.chain, grid.edges, count)
+    discounts = outlook.curve.discount(points)
+    integrated = outlook.chain.integrated_intensities(grid.edges[:-1], np.diff(grid.edges), count)
     collateral, covered = (by_state[:, :count, None, None] for by_state in (outlook.collateral_left, outlook.covered))
 
     gains = np.empty((last, *values.shape))

@@ -26,7 +26,10 @@ _HIGHEST_WATCHED, _NO_LEVEL = 1e9, 2e9
 
 class TriggerGrid(NamedTuple):
     """`forced[k, step]` marks where a loss or spread trigger is hit, and `called[layer, k, step]` where the
-    market-value trigger is, after so many top-ups. The last state is one that no live trade gets past."""
+    market-value trigger is, after so many top-ups.
+
+    What no live trade can reach counts as `forced`, and the last state is one that none gets past.
+    """
 
     edges: Floats
     forced: Flags
@@ -49,12 +52,12 @@ class ChainOutlook:
 
         The times and the states pair up.
         """
-        protection, annuity = self._legs.at(times, states)
+        protection, annuity = self.legs.at(times, states)
         return protection, annuity + self._accrued(times) * self.notional.outstanding[states]
 
     def tranche_values(self, times: Floats, count: int, running: float) -> Floats:
         """V in today's money for the first `count` states, as [state, step, point], at `times[step, point]`."""
-        protection, annuity = self._legs.within_steps(times, count)
+        protection, annuity = self.legs.within_steps(times, count)
         annuity += np.outer(self.notional.outstanding[:count], self._accrued(times.ravel()))
         return np.asarray(protection - running * annuity).reshape(count, *times.shape)
 
@@ -64,23 +67,23 @@ class ChainOutlook:
             probes = self._probes(self._terms.tranche, tried)
             margins = [self._margins(trigger, running, probes, tried) for trigger in self._triggers]
             forced, called = self._regions([each >= 0 for each in margins])
-            if (always_hit := (forced | called[-1]).all(axis=1)).any():
+            is_reached = _reached(forced | called[-1])
+            if not is_reached[-1, -1]:
                 break
-        count = int(np.argmax(always_hit)) + 1 if always_hit.any() else tried
+        count = int(np.count_nonzero(is_reached[:-1, -1]))
 
-        by_row = [each[:, :count].reshape(-1, len(probes.times)) for each in margins]
-        crossings = [probes.crossings(each) for each in by_row]
-        kinks = self._collateral_kinks(running, probes, (forced | called)[:, :count])
+        crossings = [probes.crossings(each[:, :count], is_reached[:count]) for each in margins]
+        kinks = self._collateral_kinks(running, probes, (forced | called)[:, :count], is_reached[:count])
         settling = self.chain.settling_times(maturity, max(count - 1, 1))
-        further = np.concatenate((*(each.times for each in crossings), kinks, settling))
-        edges = edges_between(0.0, maturity, np.append(probes.edges, further))
+        further = np.concatenate((probes.edges, *(each.times for each in crossings), kinks, settling))
+        edges = edges_between(0.0, maturity, further)
         middles = (edges[:-1] + edges[1:]) / 2
-        are_past = (probes.are_past(*each, middles) for each in zip(by_row, crossings, strict=True))
-        return TriggerGrid(edges, *self._regions([each.reshape(-1, count, len(middles)) for each in are_past]))
+        forced, called = self._regions([probes.are_past(each, middles) for each in crossings])
+        return TriggerGrid(edges, forced | ~_reached(forced | called[-1])[:-1], called)
 
     def grid_without_triggers(self) -> TriggerGrid:
         maturity, count = self._terms.schedule.maturity, len(self.notional.outstanding)
-        edges = edges_between(0.0, maturity, (*self._legs.edges, *self.chain.settling_times(maturity, count)))
+        edges = edges_between(0.0, maturity, (*self.legs.edges, *self.chain.settling_times(maturity, count)))
         never = np.zeros((len(self._terms.layers), count, len(edges) - 1), bool)
         return TriggerGrid(edges, never[0], never)
 
@@ -122,12 +125,12 @@ class ChainOutlook:
                 forced |= is_past[0]
         return forced, called
 
-    def _collateral_kinks(self, running: float, probes: Probes, inside: Flags) -> Floats:
+    def _collateral_kinks(self, running: float, probes: Probes, inside: Flags, is_reached: Flags) -> Floats:
         """The times at which V passes the collateral left. `inside` is indexed [layer, state, probe].
 
         They matter only in a state that a default can pull the trigger into, at about that time.
         """
-        is_entered = inside[:, 1:] & ~inside[:, :-1]
+        is_entered = inside[:, 1:] & ~inside[:, :-1] & is_reached[:-1]
         layers, before = np.nonzero(is_entered.any(axis=2))
         states = before + 1
         values = probes.protection[states] - running * probes.annuity[states]
@@ -138,7 +141,7 @@ class ChainOutlook:
         return self._terms.schedule.accrued(times) * self.curve.discount(times)
 
     @cached_property
-    def _legs(self) -> FutureLegs:
+    def legs(self) -> FutureLegs:
         return future_legs(self.chain, self._terms.tranche, self._terms.schedule, self.curve)
 
     def _probes(self, tranche: Tranche | None, count: int) -> Probes:
@@ -149,3 +152,14 @@ class ChainOutlook:
     @property
     def _quarter(self) -> int:
         return len(self.chain.pool.losses) // 4 + 1
+
+
+def _reached(inside: Flags) -> Flags:
+    """Where a path might be without having been `inside` before. Both are indexed [state, time], with one more state.
+
+    It must first have found each lower state outside the region.
+    """
+    states, times = inside.shape
+    firsts = np.zeros((states + 1, 1), np.int32)
+    firsts[1:, 0] = np.maximum.accumulate(np.where(inside.all(axis=1), times, inside.argmin(axis=1)))
+    return np.arange(times, dtype=np.int32) >= firsts

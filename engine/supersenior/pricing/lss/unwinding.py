@@ -127,7 +127,9 @@ class Unwinding:
     def _values(self) -> Floats:
         """The plain tranche's clean value, as [half step, level, state]."""
         protection, annuity = self.legs.of_tranche
-        return np.asarray(protection - self.running * annuity)
+        values: Floats = -self.running * annuity
+        values += protection
+        return values
 
     def _values_at(self, times: Floats) -> Floats:
         return _interpolated(times, self._half_steps, self._values)

@@ -1,8 +1,10 @@
 """The price and the fair spread of a leveraged super senior on a market."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from supersenior.caveats import Caveat
@@ -12,6 +14,7 @@ from supersenior.market.schedule import Schedule
 from supersenior.market.tranche import INDEX, Tranche
 from supersenior.models.chain.market import Market
 from supersenior.pricing.lss.continuous import ContinuousPricer, ContinuousValue
+from supersenior.pricing.lss.exact import ExactPricer
 from supersenior.pricing.lss.fair_spread import fair_spread
 from supersenior.pricing.lss.methods import Pricer, continuous_pricer
 from supersenior.pricing.lss.terms import CappedProtection, CappedValue, Reading
@@ -21,6 +24,7 @@ from supersenior.products.lss import LSS
 from supersenior.products.trigger import TriggerType
 
 _FAR_ABOVE = 1.5  # times the collateral
+_STATES_AT_ONCE = 4_000  # in all the trades of a shared pass; more would spill out of the processor's cache
 
 
 @dataclass(frozen=True)
@@ -183,6 +187,15 @@ class Valuation:
     def parts(self) -> CappedValue:
         """The pricer's own figures."""
         return self.pricer.price()
+
+
+def valuations(trades: Iterable[LSS], market: Market, dynamics: Dynamics) -> Iterator[Valuation]:
+    """In the order given. Under the paper's dynamics, neighbours are solved together, a few at a time."""
+    waiting, at_once = iter(trades), max(_STATES_AT_ONCE // market.pool.names, 1)
+    while some := [Valuation(trade, market, dynamics) for trade in islice(waiting, at_once)]:
+        ExactPricer.share_a_pass([each.continuous for each in some if isinstance(each.continuous, ExactPricer)])
+        while some:  # so that each can be let go once it has been used
+            yield some.pop(0)
 
 
 def price_lss(trade: LSS, market: Market, dynamics: Dynamics | Tree) -> LSSPrice:

@@ -69,8 +69,17 @@ class MonolinePrice:
 
 
 def price_monoline(trade: Monoline, market: Market, dynamics: Dynamics) -> MonolinePrice:
-    unwinding = Valuation(LSS(trade.tranche, trade.maturity, trade.leverage, trade.trigger, 0.0), market, dynamics)
-    lss, parts = unwinding.price, unwinding.parts
+    return price_from_unwinding(trade, Valuation(always_unwinding(trade), market, dynamics))
+
+
+def always_unwinding(trade: Monoline) -> LSS:
+    """The same protection from an insurer that never de-leverages."""
+    return LSS(trade.tranche, trade.maturity, trade.leverage, trade.trigger, 0.0)
+
+
+def price_from_unwinding(trade: Monoline, unwinding: Valuation) -> MonolinePrice:
+    """Given the valuation of `always_unwinding(trade)`."""
+    lss, parts, market = unwinding.price, unwinding.parts, unwinding.market
     assert isinstance(parts, ContinuousValue)
     stronger = replace(unwinding.terms, leverage=trade.deleveraged_leverage or 1.0).covered_loss(market.chain)
     run_off = max(float(parts.later_defaults @ np.diff(stronger)), 0.0)

@@ -20,8 +20,9 @@ from supersenior.market.tranche import SAME_LOSS
 from supersenior.models.chain.loss_chain import LossChain
 from supersenior.models.chain.market import Market
 from supersenior.pricing.lss.bounds import Bounds as ValueBounds
-from supersenior.pricing.lss.exact import Events, ExactPricer
+from supersenior.pricing.lss.exact import ExactPricer
 from supersenior.pricing.lss.future_legs import FutureLegs
+from supersenior.pricing.lss.paths import Events
 from supersenior.pricing.lss.terms import CappedProtection
 from supersenior.pricing.lss.value import Valuation
 from supersenior.pricing.options.terms import Bounds

@@ -1,0 +1,93 @@
+"""What happens to trades on the one-default-at-a-time chain: their defaults, their top-ups and their unwinds.
+
+Each trade has a time grid of its own, which follows its triggers. The grids are laid end to end, so that one pass of
+the forward equation serves them all. There is a pass for each amount of collateral in turn, and each such *layer*
+takes in the paths that topped up in the one before.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from supersenior.arrays import Flags, Floats, Integers
+from supersenior.models.chain.loss_chain import LossChain
+from supersenior.pricing.lss.first_passage import ORDER, START, Masses, Passage, first_passage, step_points
+from supersenior.pricing.lss.top_ups import Choices
+from supersenior.pricing.lss.trigger_grid import TriggerGrid
+
+
+class Events(NamedTuple):
+    """A distribution, as weighted points. `states` count further defaults, and `layers` the top-ups before."""
+
+    times: Floats
+    states: Integers
+    probabilities: Floats
+    layers: Integers
+    trades: Integers
+
+    @classmethod
+    def joined(cls, parts: list["Events"]) -> "Events":
+        return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Paths(NamedTuple):
+    """`nodes[step, node]` are the Gauss nodes of all the `trades`' steps. There is a passage for each layer."""
+
+    nodes: Floats
+    trades: Integers
+    passages: list[Passage]
+    top_ups: Events
+    unwinds: Events
+
+
+_NONE = np.zeros(0, np.intp)
+_NO_EVENTS = Events(np.zeros(0), _NONE, np.zeros(0), _NONE, _NONE)
+_FIRST = np.zeros(1, np.intp)
+UNWOUND_TODAY = Paths(
+    np.zeros((0, ORDER)), _NONE, [], _NO_EVENTS, Events(np.zeros(1), _FIRST, np.ones(1), _FIRST, _FIRST)
+)
+"""Those of one trade whose trigger is already hit."""
+
+
+def paths_of(chain: LossChain, plans: Sequence[tuple[TriggerGrid, Choices]], risk_premium: float = 1.0) -> Paths:
+    """For trades with the same number of layers, and with every rate of default divided by `risk_premium`."""
+    grids, choices = zip(*plans, strict=True)
+    # Each trade's last edge starts a further step, of no length, in which the paths that reach maturity are stopped.
+    starts, counts = np.concatenate([grid.edges for grid in grids]), [len(grid.edges) for grid in grids]
+    lengths, trades = np.zeros(len(starts)), np.arange(len(grids)).repeat(counts)
+    np.maximum(starts[1:] - starts[:-1], 0.0, out=lengths[:-1])
+    times, today = step_points(starts, lengths), np.cumsum(counts) - counts
+    states = max(len(grid.forced) for grid in grids)
+    integrated = chain.integrated_intensities(starts, lengths, states)
+    if risk_premium != 1:
+        integrated /= risk_premium
+
+    def end_to_end(regions: list[Flags], elsewhere: bool) -> Flags:
+        joined = np.full((states, len(starts)), elsewhere)
+        for first, region in zip(today, regions, strict=True):
+            joined[: len(region), first : first + region.shape[1]] = region
+        return joined
+
+    def events(masses: Masses, layer: int) -> Events:
+        when, layers = times[masses.steps, masses.points], np.full(len(masses.steps), layer)
+        return Events(when, masses.states, masses.probabilities, layers, trades[masses.steps])
+
+    passages, top_ups, unwinds = [], [], []
+    arrivals = Masses(np.zeros_like(today), today, np.full_like(today, START), np.ones(len(today)))
+    for layer in range(len(grids[0].called)):
+        inside = end_to_end([grid.forced | grid.called[layer] for grid in grids], elsewhere=True)
+        passages.append(first_passage(integrated, inside, arrivals))
+        stops = passages[-1].stops
+        is_unwound = lengths[stops.steps] > 0
+        if layer < len(choices[0].at_starts):
+            within, at_starts = (
+                end_to_end([each[layer] for each in kind], elsewhere=False)[stops.states, stops.steps]
+                for kind in zip(*choices, strict=True)
+            )
+            tops_up = np.where(stops.points == START, at_starts, within)
+            arrivals, is_unwound = stops.where(tops_up), is_unwound & ~tops_up
+            top_ups.append(events(arrivals, layer))
+        unwinds.append(events(stops.where(is_unwound), layer))
+    nodes = times[:, START + 1 :]
+    return Paths(nodes, trades, passages, Events.joined(top_ups or [_NO_EVENTS]), Events.joined(unwinds))

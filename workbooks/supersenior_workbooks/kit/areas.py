@@ -33,11 +33,11 @@ class Area:
     def rows(self, first: int, count: int | None = None) -> "Area":
         """`count` rows, or all the rest. A negative `first` counts from the end."""
         first = range(self.height)[first]
-        return replace(self, top=self.top + first, height=count or self.height - first)
+        return Area(self.sheet, self.top + first, self.left, count or self.height - first, self.width)
 
     def columns(self, first: int, count: int | None = None) -> "Area":
         first = range(self.width)[first]
-        return replace(self, left=self.left + first, width=count or self.width - first)
+        return Area(self.sheet, self.top, self.left + first, self.height, count or self.width - first)
 
     def row(self, index: int) -> "Area":
         return self.rows(index, 1)

@@ -173,6 +173,13 @@ class Trigger:
         """The highest level at any time or pool loss."""
         return max(map(max, self.levels))
 
+    def starts_after(self, years: float) -> bool:
+        """Whether it has a finite level, but none before then."""
+        for place, row in enumerate(self.levels):
+            if math.isfinite(min(row)):
+                return place > 0 and self.times[place] >= years - ROUNDING
+        return False
+
     def aged(self, years: float) -> "Trigger":
         """The same levels, seen from so many years on."""
         return replace(self, times=tuple(time - years for time in self.times)) if len(self.times) > 1 else self

@@ -147,6 +147,8 @@ class ContinuousPricer(ABC):
         )
         self._check(miss, hit.probability)
 
+        if most <= ROUNDING and not uncovered.any():  # any gap is the grid's, since the collateral covers every loss
+            hit = hit._replace(short_probability=0.0, paid_short=0.0)
         given_a_hit = 1 / hit.probability if hit.probability > _NEVER_HIT else 0.0
         return ContinuousValue(
             protection=scale * (hit.paid + hit.lost) - lost,

@@ -20,7 +20,7 @@ from supersenior.pricing.lss.node_legs import NodeLegs, on_every_level, share_no
 from supersenior.pricing.lss.passage import AtStops, Passage
 from supersenior.pricing.lss.terms import CappedProtection, Reading
 from supersenior.pricing.lss.unwinding import Settlement, Unwinding
-from supersenior.products.trigger import Trigger
+from supersenior.products.trigger import ROUNDING, Trigger
 
 _SINGLE_ROUNDING = 1e-6  # relative: a value that passes the collateral by less has only reached it
 
@@ -151,7 +151,7 @@ class Layer:
         def figures(settled: Settlement) -> tuple[Floats, Floats]:
             collateral = settled.discount * settled.of_state(self.collateral_left)
             excess, uncovered = settled.value - (settled.accrued + collateral), settled.of_state(self.uncovered)
-            is_short = excess > np.where(uncovered > 0, -np.inf, _SINGLE_ROUNDING * collateral)
+            is_short = excess > np.where(uncovered > 0, -np.inf, _SINGLE_ROUNDING * collateral + ROUNDING)
             return excess.clip(0.0, np.inf, out=excess), is_short.astype(excess.dtype)
 
         return self.unwinding.figures(figures, self.passage.crossings, accumulated=self.uncovered)

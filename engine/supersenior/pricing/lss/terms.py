@@ -105,12 +105,13 @@ class CappedProtection:
         return np.minimum(self.notional(chain).loss, self.collateral)
 
     def live_triggers(self, chain: LossChain) -> tuple[Trigger, ...]:
-        """Those with a level that is finite and, for a loss trigger, within what the pool can lose."""
+        """Those with a finite level before maturity. A loss trigger's must be within what the pool can lose."""
         most = chain.pool.losses[-1] + ROUNDING
         return tuple(
             trigger
             for trigger in self.triggers
             if (trigger.lowest <= most if trigger.kind is TriggerType.LOSS else math.isfinite(trigger.lowest))
+            and not trigger.starts_after(self.schedule.maturity)
         )
 
     def can_trigger(self, chain: LossChain) -> bool:

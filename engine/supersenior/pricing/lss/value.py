@@ -40,6 +40,16 @@ class LevelAboveCollateral(Caveat):
 
 
 @dataclass(frozen=True)
+class TriggerStartsTooLate(Caveat):
+    """A trigger whose table has levels only from the maturity on, as when an old term sheet's dates were kept."""
+
+    kind: TriggerType
+
+    def __str__(self) -> str:
+        return f"the {self.kind} trigger never applies, as its levels start after the maturity"
+
+
+@dataclass(frozen=True)
 class LSSPrice:
     """To the protection buyer, per unit of original tranche notional (Cousin, equation 21).
 
@@ -177,6 +187,8 @@ class Valuation:
         terms = self.terms
         found = list(self.market.warnings(terms.tranche, terms.schedule.maturity))
         for trigger in self.trade.triggers:
+            if trigger.starts_after(terms.schedule.maturity):
+                found.insert(0, TriggerStartsTooLate(trigger.kind))
             if trigger.kind is TriggerType.MTM and not trigger.of_collateral:
                 highest = max((level for row in trigger.levels for level in row if math.isfinite(level)), default=0.0)
                 if highest >= _FAR_ABOVE * terms.collateral:

@@ -27,6 +27,7 @@ _LONGEST_FACTOR_STEP, _LONGEST_SCORE_STEP = 0.8, 0.6
 _SPREAD = 1.2  # how far the crowded part widens with the range of the names' thresholds
 _SMALLEST_CROWD = 6.0  # in nodes; the change of variable must itself be resolved
 _GRID_RANGE, _WORST_FACTOR, _BEST_FACTOR = 7.0, -5.8, 5.0
+_WEIGHTLESS = 9.0  # past this M, a node's weight is lost in rounding
 _DECIDED = 6.0  # past this y, a default is certain or impossible
 _LARGEST_SCORE = 7.9  # Φ(y) still differs from 1
 _SPLINE_DEGREE, _SPLINE_SCORE_STEP = 5, 0.35
@@ -148,10 +149,10 @@ def _trapezoid(thresholds: Floats, correlation: float, names: int) -> _Nodes:
     # At node u the step is longest − (longest − shortest) exp(−(u / crowd)²).
     crowd = np.hypot(_BLUR_WIDTH * score, _SPREAD * half_range) * math.sqrt(2 * (longest - shortest) / shortest**3)
     crowd = np.maximum(crowd, _SMALLEST_CROWD)
-    reach = math.ceil(2 * _GRID_RANGE / shortest)
+    most_saved = (longest - shortest) * crowd * math.sqrt(math.pi) / 2
+    reach = math.ceil(min(2 * _GRID_RANGE / shortest, (_GRID_RANGE + _WEIGHTLESS + most_saved.max()) / longest))
     counts = np.arange(-reach, reach + 1.0)
-    saved = (longest - shortest) * crowd * math.sqrt(math.pi) / 2 * erf(counts / crowd)
-    factors = centres + longest * counts - saved
+    factors = centres + longest * counts - most_saved * erf(counts / crowd)
     steps = longest - (longest - shortest) * np.exp(-((counts / crowd) ** 2))
     weights = steps * np.exp(-np.minimum(factors**2 / 2, 100))
     weights /= weights.sum(axis=1, keepdims=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -109,12 +110,13 @@ class Block:
         if len(grid) * shape[1] > MAX_USED_CELLS and len(grid) * _used_width(grid) > MAX_USED_CELLS:
             raise InputError(argument, size, f"holds more than the limit of {MAX_USED_CELLS:,} cells; select less")
         try:
-            rows = [[x if type(x) is float and -2e9 < x < 2e9 else _normalised(x) for x in row] for row in grid]
+            rows = [_normalised_row(row) for row in grid]
         except Unreadable as problem:
             raise InputError(argument, size, str(problem)) from None
         del rows[_used_height(rows) :]
         width = _used_width(rows)
-        cells = tuple((*row[:width], *[None] * (width - len(row))) for row in rows)
+        blanks = (None,) * width
+        cells = tuple(tuple(row) if len(row) == width else (*row, *blanks)[:width] for row in rows)
         logicals = tuple(_places(cells, bool))
         return cls(argument, cells, shape, CURRENT_CALLER.get().epoch, logicals)
 
@@ -238,8 +240,8 @@ def _frame_rows(frame: Any) -> list[list[object]]:
 
 
 def _places(rows: Sequence[Sequence[Cell]], kind: type) -> Iterator[tuple[int, int]]:
-    for r, row in enumerate(rows):
-        if kind in set(map(type, row)):
+    if kind in set(map(type, chain.from_iterable(rows))):  # seldom, so the whole range is asked first
+        for r, row in enumerate(rows):
             yield from ((r, c) for c, cell in enumerate(row) if type(cell) is kind)
 
 
@@ -257,6 +259,11 @@ def _used_width(rows: Sequence[Sequence[object]]) -> int:
         if len(row) > width:
             width = next((end for end in range(len(row), width, -1) if row[end - 1] is not None), width)
     return width
+
+
+def _normalised_row(row: Sequence[object]) -> list[Cell]:
+    """Blanks and ordinary numbers, which most cells are, need no call."""
+    return [x if x is None or (type(x) is float and -2e9 < x < 2e9) else _normalised(x) for x in row]
 
 
 def _normalised(value: object) -> Cell:

@@ -21,7 +21,6 @@ ON_WHAT_IS_SHIPPED = (
     "tests/hosts/test_libreoffice_process.py",
     "tests/hosts/test_self_test.py",
     "tests/issuer/test_cds_premium_workbook.py",
-    "tests/laws/test_settings.py",
     "tests/recalc/test_commands.py",
     "tests/released/",
     "tests/test_bad_input.py",

@@ -5,14 +5,21 @@ Each starts from the function's example. A refusal must name the argument; anyth
 
 import re
 
+import pytest
+
 import examples
-from examples import every_function
 from supersenior_udfs import InputError
 from supersenior_udfs.calls.arguments import Single
+from supersenior_udfs.calls.other_settings import OtherSettings
+from supersenior_udfs.calls.registry import FUNCTIONS
 
 EXTREMES = (0, -1, 1e-300, 1e300)
+FROM_EACH_FAMILY = {"jumps": 0.5, "seed": 7, "decay": 0.9, "contagion": True, "recovery_floor": 0.1, "new_issue": 5}
 REPORTS_ON_INPUT = {"ABX_INPUT_REPORT"}
 """Their result says what is wrong with the input, so they do not refuse it."""
+
+# With this scope a function's tests run together, while the engine still holds its fits and lattices.
+every_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS, scope="module")
 
 
 def example(function):
@@ -67,6 +74,25 @@ def test_a_table_may_have_a_title_blank_rows_and_room_to_spare(function):
             arguments[place] = [["Pasted on Monday"], [None], header, *table[1:], *[[None] * 40] * 500]
     pasted, clean = (re.sub(r"row \d+", "row", str(function.call(given))) for given in (arguments, example(function)))
     assert pasted == clean
+
+
+@every_function
+def test_keys_that_cannot_matter_change_nothing(function):
+    if not function.settings:
+        return
+    arguments = example(function)
+    place, own = [p.name for p in function.parameters].index("settings"), {setting.key for setting in function.settings}
+    others = OtherSettings(function.name, [])
+    block = [
+        f"{key}={value}" for key, value in FROM_EACH_FAMILY.items() if key not in own and not others.objection(key)
+    ]
+    alone = function.call(arguments)
+    arguments[place] = "; ".join(filter(None, (arguments[place], *block)))
+    found = function.call(arguments)
+    if function.name == "LOSS_IMPLIED_DYNAMICS":  # it hands on what it was given
+        found, alone = found[-2:], alone[-2:]
+    assert len(block) >= 3
+    assert found == alone
 
 
 @every_function

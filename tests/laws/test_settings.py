@@ -2,32 +2,10 @@
 
 import pytest
 
-import examples
 from markets import ITRAXX_JAN_2008 as QUOTES
 from supersenior_udfs import BOOK_PRICE, LSS_MAX_LEVERAGE, LSS_PV, LSS_TREE, TRANCHE_PV, TRANCHE_SPREAD, InputError
-from supersenior_udfs.calls.other_settings import OtherSettings
-from supersenior_udfs.calls.registry import FUNCTIONS
 
 DEAL = (QUOTES, 0.22, 1, 5, 10, "mtm", 0.06, "15bp", 0.04, None)
-FROM_EACH_FAMILY = {"jumps": 0.5, "seed": 7, "decay": 0.9, "contagion": True, "recovery_floor": 0.1, "new_issue": 5}
-
-
-@pytest.mark.parametrize("name", [name for name, function in FUNCTIONS.items() if function.settings])
-def test_keys_that_cannot_matter_change_nothing(name):
-    function, arguments = FUNCTIONS[name], examples.arguments(FUNCTIONS[name])
-    place, own = [p.name for p in function.parameters].index("settings"), {setting.key for setting in function.settings}
-    others = OtherSettings(name, [])
-    block = [
-        f"{key}={value}" for key, value in FROM_EACH_FAMILY.items() if key not in own and not others.objection(key)
-    ]
-    arguments += [None] * (place + 1 - len(arguments))
-    alone = function.call(arguments)
-    arguments[place] = "; ".join(filter(None, (arguments[place], *block)))
-    found = function.call(arguments)
-    if name == "LOSS_IMPLIED_DYNAMICS":  # it hands on what it was given
-        found, alone = found[-2:], alone[-2:]
-    assert len(block) >= 3
-    assert found == alone
 
 
 @pytest.mark.parametrize(

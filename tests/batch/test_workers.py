@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -167,17 +168,18 @@ def test_spawned_workers_show_progress_end_with_a_killed_parent_and_resume(tmp_p
 def test_a_dask_worker_killed_in_the_run_loses_and_repeats_nothing(tmp_path, start, expected):
     distributed = pytest.importorskip("distributed")
     private = ["--host", LOOPBACK, "--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
-    quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    unprofiled = os.environ | {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
+    quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path, "env": unprofiled}
     dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     start(*dask, "scheduler", *private, "--port", 0, "--scheduler-file", contact, **quiet)
     until(lambda: contact.exists() and contact.read_bytes().endswith(b"}"))
     address = json.loads(contact.read_bytes())
     worker = [*dask, "worker", address["address"], *private, "--nthreads", 1, "--no-nanny", "--local-directory", "."]
     victim, _ = (start(*worker, "--name", name, **quiet) for name in ("victim", "survivor"))
-    with distributed.Client(address["address"], set_as_default=False) as client:
+    with distributed.Client(address["address"], set_as_default=False) as client, ThreadPoolExecutor(1) as meanwhile:
         client.wait_for_workers(2, timeout=120)
         place = next(key for key, each in client.scheduler_info()["workers"].items() if each["name"] == "victim")
-        command = start(*COMMAND, *arguments(tmp_path, SLOW_BOOK, MANY), "--scheduler", address["address"])
+        command = meanwhile.submit(run, tmp_path, SLOW_BOOK, MANY, "--scheduler", address["address"])
 
         def is_mid_run():
             done = client.run(lambda dask_worker: dask_worker.state.executed_count, workers=[place])[place]
@@ -185,8 +187,8 @@ def test_a_dask_worker_killed_in_the_run_loses_and_repeats_nothing(tmp_path, sta
 
         until(is_mid_run)
         victim.kill()
-        assert command.poll() is None
-        assert command.wait(120) == 0
+        assert not command.done()
+        assert command.result(120).exit_code == 0
         assert len(client.nthreads()) == 1
     assert results(tmp_path) == expected
 

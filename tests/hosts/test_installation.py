@@ -1,5 +1,6 @@
 """install, uninstall and doctor: for Excel on a folder that stands for a Windows profile, for LibreOffice for real."""
 
+import shutil
 import sys
 from dataclasses import replace
 from importlib import metadata
@@ -37,10 +38,18 @@ def registry():
 
 
 @pytest.fixture
-def windows(tmp_path, monkeypatch, registry):
+def profile(tmp_path_factory):
+    """Empty for each test, but always at one path, for which the add-in is then built once."""
+    folder = tmp_path_factory.getbasetemp() / "José Ørsted"
+    folder.mkdir()
+    yield folder
+    shutil.rmtree(folder)
+
+
+@pytest.fixture
+def windows(profile, monkeypatch, registry):
     """A sound machine on which the add-in is not yet installed."""
-    profile = tmp_path / "José Ørsted"
-    (profile / "Scripts").mkdir(parents=True)
+    (profile / "Scripts").mkdir()
     for bits in (32, 64):
         (profile / f"xlwings{bits}-{metadata.version('xlwings')}.dll").touch()
     excel = Excel(profile / "Roaming", profile / "Scripts" / "pythonw.exe", "cp1252", lambda *key: registry.get(key))

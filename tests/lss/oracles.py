@@ -111,15 +111,18 @@ class Deal:
         for step, stopped in enumerate(self.triggered):
             middle = (step + 0.5) * self.step
             discount, rates = np.exp(-self.rate * middle), np.append(self.intensities[self.period(middle)], 0)
-            before, time_left = states.copy(), np.full(paths, self.step)
-            while len(hit := np.flatnonzero(alive & ~stopped[states] & (clocks < rates[states] * time_left))):
-                time_left[hit] -= clocks[hit] / rates[states[hit]]
+            rates[stopped] = 0
+            clocks -= (rates * self.step).take(states)
+            hit = moved = np.flatnonzero(alive & (clocks < 0))
+            before = states[moved]
+            while len(hit):
+                time_left = -clocks[hit] / rates[states[hit]]
                 states[hit] += 1
-                clocks[hit] = random.exponential(size=len(hit))
-            clocks -= rates[states] * time_left
-            protection += discount * (self.covered[states] - self.covered[before])
-            premium += discount * self.accrued(middle) * (self.left[before] - self.left[states])
-            ended = np.flatnonzero(alive & stopped[states])
+                clocks[hit] = random.exponential(size=len(hit)) - rates[states[hit]] * time_left
+                hit = hit[clocks[hit] < 0]
+            protection[moved] += discount * (self.covered[states[moved]] - self.covered[before])
+            premium[moved] += discount * self.accrued(middle) * (self.left[before] - self.left[states[moved]])
+            ended = np.flatnonzero(alive & stopped.take(states))
             collateral = 1 / self.leverage - self.covered[states[ended]]
             unwind[ended] = discount * np.minimum(collateral, self.plain[0][step, states[ended]])
             alive[ended] = False

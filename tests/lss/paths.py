@@ -173,18 +173,19 @@ def simulate(grid, triggers, waits, paths, seed=0):
                 due = np.flatnonzero(hit_on[n] == day - wait) if wait else np.zeros(0, int)
                 settle(n, w, due, day, read(grid, watched["mtm"], z[due], k[due]))
         later = z * decay + noise * rng.standard_normal(paths) if grid.sigma else z
+        highest = np.maximum(z, later)
         for n, (kind, level) in enumerate(triggers):
-            barrier = barriers(grid, watched[kind], level)[k]
-            near = np.flatnonzero((hit_on[n] > day) & (np.maximum(z, later) > barrier - 4 * noise))
-            room = np.maximum(barrier[near] - z[near], 0) * np.maximum(barrier[near] - later[near], 0)
+            barrier = barriers(grid, watched[kind], level)
+            near = np.flatnonzero((hit_on[n] > day) & (highest > (barrier - 4 * noise).take(k)))
+            room = np.maximum(barrier[k[near]] - z[near], 0) * np.maximum(barrier[k[near]] - later[near], 0)
             touched = near[2 * room <= noise**2 * rng.exponential(size=len(near))]
-            trigger(n, touched, day, read(grid, watched["mtm"], np.maximum(barrier[touched], z[touched]), k[touched]))
+            at = np.maximum(barrier[k[touched]], z[touched])
+            trigger(n, touched, day, read(grid, watched["mtm"], at, k[touched]))
 
         exits = grid.rates[day].sum(axis=1)
         landings, paces = np.cumsum(grid.rates[day], axis=1), exits * grid.scales[day] * DAY
-        y = np.exp((z + later) / 2)
+        clock -= np.exp((z + later) / 2) * paces.take(k)
         z = later
-        clock -= y * paces[k]
         moving = np.flatnonzero(clock < 0)
         while len(moving):
             before, left = k[moving], -clock[moving] / paces[k[moving]]

@@ -63,8 +63,8 @@ class Singles:
 
         x[k] = p[k] + live[k] × a[k − 1] / (POLE + a[k − 1]) × x[k − 1]
 
-    and the mode of what is in the node is x[k] / (POLE + a[k]). Nothing leaves the last state, so the levels, laid end
-    to end, make one recurrence.
+    and the mode of what is in the node is x[k] / (POLE + a[k]). Nothing leaves the last state, which is the pool's last
+    or a dead one. So the levels, laid end to end, make one recurrence.
     """
 
     def __init__(self, integrated: Floats) -> None:
@@ -122,12 +122,14 @@ class TwoShocks:
         return values + self._first * (self._mean_on_landing(after_the_first) - values)
 
     def forward_stopping(self, probabilities: Floats, live: Floats) -> tuple[Floats, Floats]:
-        struck = probabilities * self._first
+        """The probabilities may be of the first states alone. The others are then dead, and only hold stops."""
+        struck, count = probabilities * self._first, live.shape[1]
         landed = self._landing(struck)
-        struck_again = landed * live * self._second
+        struck_again = landed[:, :count] * live * self._second
         landed += self._landing(struck_again)
-        going_on = live * landed
-        return probabilities - struck - struck_again + going_on, landed - going_on
+        going_on = live * landed[:, :count]
+        landed[:, :count] -= going_on
+        return probabilities - struck - struck_again + going_on, landed
 
     def backward_stopping(self, values: Floats, live: Floats, payoffs: Floats) -> Floats:
         def after_a_shock(going_on: Floats) -> Floats:

@@ -32,7 +32,9 @@ class Shocks:
     weights: Floats
 
     def landing(self, struck: Floats) -> Floats:
-        """Where the probabilities that are struck in each state land. Both are indexed […, state]."""
+        """Where the probabilities that are struck in each state, or in the first few, land. Both are as […, state]."""
+        if (count := struck.shape[-1]) < len(self.prior):
+            return np.asarray((struck * self._scales[:count]) @ self.prior[:count] * self.weights)
         return _times(struck * self._scales, self.prior, transposed=False) * self.weights
 
     def mean_on_landing(self, values: Floats) -> Floats:

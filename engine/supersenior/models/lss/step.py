@@ -41,9 +41,10 @@ class Step:
         """The factor's transition probabilities over half of the step, as [from, to]."""
         return _transitions(self.levels, self.factor_years / 2)
 
-    def defaults(self) -> Defaults:
-        """The middle part of the step. It holds several arrays of nodes, so a lattice does not keep it."""
-        return Defaults(self.rates, self.levels.factors, self.years)
+    def defaults(self, states: int | None = None) -> Defaults:
+        """The middle part of the step, from its first `states` states. It is large, so a lattice does not keep it."""
+        rates = DefaultRates(self.rates.single[:states], self.rates.shock[:states], self.rates.shocks)
+        return Defaults(rates, self.levels.factors, self.years)
 
     def chance_of_no_default(self) -> Floats:
         """At each node, if the factor stood still."""

@@ -49,6 +49,21 @@ class Barrier(NamedTuple):
         is_dead, live_shares, places = zip(*barriers, strict=True)
         return cls(reduce(np.logical_or, is_dead), reduce(np.minimum, live_shares), reduce(np.minimum, places))
 
+    def states_in_use(self, can_skip_states: bool) -> list[int]:
+        """By step, how many states hold every path that is still going. The last is dead, unless it is the pool's last.
+
+        Most triggers leave only a few. If names default one at a time, no path gets past a state that is dead at every
+        level. Shocks and top-ups `can_skip_states`, and then every live state is in use.
+        """
+        counts, count = [], 1
+        for is_live in np.asarray(self.live_share.any(axis=1) | ~self.is_dead.all(axis=(1, 2))).tolist():
+            if can_skip_states and any(is_live):
+                count = max(count, len(is_live) - is_live[::-1].index(True))  # up to the last that is live
+            while count < len(is_live) and is_live[count - 1]:
+                count += 1
+            counts.append(count)
+        return counts
+
 
 def _margins(trigger: Trigger, legs: NodeLegs, running: float, basis: float) -> Floats:
     """Indexed [step, side, level, state]."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supersenior.arrays import Floats
+from supersenior.arrays import Floats, Integers
 from supersenior.models.lss.levels import Levels
 from supersenior.models.lss.step import Step
 from supersenior.numerics.cubic import Stencil
@@ -94,10 +94,12 @@ class Passage:
         Paths start with the probabilities `today`, and more may be `joining` in either half of any step. Those are
         indexed [step, half, level, state].
         """
-        stops = AtStops(np.empty((len(steps), 3, *today.shape), np.float32), np.zeros(len(self.crossings.places)))
-        going, by_edge = today, [today.sum(axis=0)]
-        for number, step in enumerate(steps):
-            going = self._step_forward(number, step, going, None if joining is None else joining[number], stops)
+        stops = AtStops(np.zeros((len(steps), 3, *today.shape), np.float32), np.zeros(len(self.crossings.places)))
+        going, by_edge = today.copy(), [today.sum(axis=0)]
+        can_skip_states = joining is not None or steps[0].rates.shocks is not None
+        for number, (step, count) in enumerate(zip(steps, self.barrier.states_in_use(can_skip_states), strict=True)):
+            joins = None if joining is None else joining[number, ..., :count]
+            going[:, :count] = self._step_forward(number, step, going[:, :count], joins, stops)
             by_edge.append(going.sum(axis=0))
         return stops, np.array(by_edge)
 
@@ -114,26 +116,29 @@ class Passage:
         return np.asarray(on_joining)
 
     def _step_forward(self, number: int, step: Step, going: Floats, joining: Floats | None, stops: AtStops) -> Floats:
-        """The probabilities at the step's end. Its stops are written into `stops`."""
-        dead_at_start, dead_at_end = self.barrier.is_dead[number]
+        """The probabilities at the step's end, in the states that are in use. Its stops are written into `stops`."""
+        count = going.shape[1]
+        dead_at_start, dead_at_end = self.barrier.is_dead[number, ..., :count]
         live, live_early, live_late = self._live_shares(number, going.shape)
-        defaults, (joining_early, joining_late) = step.defaults(), (None, None) if joining is None else joining
+        defaults, (joining_early, joining_late) = step.defaults(count), (None, None) if joining is None else joining
 
         at_start = going * dead_at_start
-        moved = self._move(step, number, 0).forward(going - at_start, stops.crossings)
+        moved = self._move(step, number, 0, count).forward(going - at_start, stops.crossings)
         going = moved * live
         at_start += moved - going  # where the barrier comes down on a node within the step
 
         going, early = defaults.half.forward_stopping(going, live_early, joining_early)
-        going, shocked = defaults.shocks.forward_stopping(going, live)
+        going, stops.nodes[number, MIDDLE] = defaults.shocks.forward_stopping(going, live)
         going, late = defaults.half.forward_stopping(going, live_late, joining_late)
 
         at_end = going * dead_at_end
-        going = self._move(step, number, 1).forward(going - at_end, stops.crossings)
+        going = self._move(step, number, 1, count).forward(going - at_end, stops.crossings)
 
         # Simpson's rule, for single defaults that stop paths at a rate which changes steadily through the step.
         sixth, rise = (early + late) / 6, (late - early) / 3
-        stops.nodes[number] = at_start + sixth - rise, shocked + 4 * sixth, at_end + sixth + rise
+        stopped = stops.nodes[number, ..., :count]
+        stopped[START], stopped[END] = at_start + sixth - rise, at_end + sixth + rise
+        stopped[MIDDLE] += 4 * sixth
         return going
 
     def _step_backward(
@@ -141,11 +146,11 @@ class Passage:
     ) -> tuple[Floats, tuple[Floats, Floats]]:
         """The values at the step's start, and on joining in each half. It is the forward step's transpose."""
         dead_at_start, dead_at_end = self.barrier.is_dead[number]
-        live, live_early, live_late = self._live_shares(number, values.shape)
+        (live, live_early, live_late), count = self._live_shares(number, values.shape), values.shape[1]
         defaults, (at_start, in_middle, at_end) = step.defaults(), payoffs.nodes[number].astype(float)
         mean, rise = (at_start + 4 * in_middle + at_end) / 6, (at_end - at_start) / 3
 
-        values = np.where(dead_at_end, at_end, self._move(step, number, 1).backward(values, payoffs.crossings))
+        values = np.where(dead_at_end, at_end, self._move(step, number, 1, count).backward(values, payoffs.crossings))
 
         # The sum's rise is what it comes to after the defaults, or at a stop among them, less what it was before.
         values, late = defaults.half.backward_stopping(values + accumulated, live_late, mean + rise + accumulated)
@@ -153,28 +158,30 @@ class Passage:
         values, early = defaults.half.backward_stopping(values, live_early, mean - rise + accumulated)
 
         values = live * (values - accumulated) + (1 - live) * at_start
-        values = np.where(dead_at_start, at_start, self._move(step, number, 0).backward(values, payoffs.crossings))
+        values = self._move(step, number, 0, count).backward(values, payoffs.crossings)
+        values = np.where(dead_at_start, at_start, values)
         return values, (early - accumulated, late - accumulated)
 
     def _live_shares(self, step: int, shape: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
         """The share of a step for which each node is live; and that of each half, as a node changes only once."""
         whole = np.empty(shape)
-        whole[:] = self.barrier.live_share[step]
-        first_half = (2 * whole - self.barrier.is_dead[step, 0]).clip(0.0, 1.0)
+        whole[:] = self.barrier.live_share[step, :, : shape[1]]
+        first_half = (2 * whole - self.barrier.is_dead[step, 0, :, : shape[1]]).clip(0.0, 1.0)
         return whole, first_half, 2 * whole - first_half
 
-    def _move(self, step: Step, number: int, side: int) -> Move | NoMove:
-        """The factor's move in one half of a step, with the barrier held where it is on that side."""
+    def _move(self, step: Step, number: int, side: int, count: int) -> Move | NoMove:
+        """The factor's move in one half of a step and `count` states, with the barrier where it is on that side."""
         if self._levels.count == 1:
             return NoMove()
-        chosen = slice(*self._first_crossings[2 * number + side : 2 * number + side + 2])
+        first = self._crossings_before[number, side, 0]
+        chosen = slice(first, self._crossings_before[number, side, count])
         return Move(self._levels, step.factor_years / 2, self._boundary, chosen)
 
     @cached_property
-    def _first_crossings(self) -> list[int]:
-        sides = 2 * self.crossings.steps + self.crossings.sides
-        first: list[int] = np.searchsorted(sides, np.arange(2 * len(self.barrier.places) + 1)).tolist()
-        return first
+    def _crossings_before(self) -> Integers:
+        """How many there are before each [step, side, state], with one more state."""
+        is_crossed = np.pad(np.isfinite(self.barrier.places), ((0, 0), (0, 0), (1, 0)))
+        return np.cumsum(is_crossed).reshape(is_crossed.shape)
 
     @cached_property
     def _boundary(self) -> Boundary:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import supersenior as ss
-from supersenior.cache import clear_caches
+from supersenior.book.marks import Deal, Valuer
 
 QUOTES = [ss.Quote(ss.Tranche(0, 0.03), 5, 0.05, upfront=0.31), ss.Quote(ss.INDEX, 5, 0.0077)]
 MARKETS = {
@@ -43,9 +43,8 @@ def test_each_trade_gets_the_very_figures_that_it_would_alone(name):
     trades, market = varied_trades(), MARKETS[name]()
     alone = [(priced.value, priced.trigger_probability) for priced in (ss.price(trade, market) for trade in trades)]
     for chosen in (slice(None), slice(None, None, -3)):
-        clear_caches()
-        rows = ss.Book([ss.Position(trade) for trade in trades[chosen]]).price(market)
-        assert [(row.price, row.trigger_probability) for row in rows] == alone[chosen]
+        marks = Valuer(market).marks([Deal(trade) for trade in trades[chosen]])
+        assert [(mark.value, mark.trigger_probability) for mark in marks] == alone[chosen]
 
 
 def test_a_trade_that_fails_in_a_shared_pass_fails_alone():

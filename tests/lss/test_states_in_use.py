@@ -3,7 +3,7 @@
 import pytest
 
 import supersenior as ss
-from supersenior.cache import clear_caches
+from supersenior.pricing.lss import layers
 from supersenior.pricing.lss.barrier import Barrier
 
 QUOTES = [ss.Quote(ss.Tranche(0, 0.06), 3, 0.05, upfront=0.1), ss.Quote(ss.INDEX, 3, 0.012)]
@@ -20,10 +20,10 @@ def test_a_pass_over_every_state_finds_the_same(monkeypatch, triggers, top_ups, 
     trade = ss.LSS(ss.Tranche(0.15, 0.4), 3, 20, triggers, 0.001, top_ups)
 
     def figures():
-        clear_caches()
         priced = ss.price(trade, market, ss.Dynamics(jumps=jumps, spread_vol=0.3))
         return priced.value, priced.trigger_probability, priced.annuity, priced.gap_probability
 
+    monkeypatch.setattr(layers, "_watch", layers.Watch)  # with no cache
     found = figures()
     monkeypatch.setattr(Barrier, "states_in_use", lambda barrier, _: [barrier.places.shape[2]] * len(barrier.places))
     assert found == pytest.approx(figures(), rel=1e-6)

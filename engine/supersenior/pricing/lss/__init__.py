@@ -2,7 +2,8 @@
 
 Start from `value`, which puts a product on a market as `terms` and picks one of three methods:
 
-- `exact`, for the paper's chain, with `future_legs`, `probes`, `trigger_grid`, `top_ups`, `paths` and `first_passage`;
+- `exact`, for the paper's chain, with `future_legs`, `probes`, `trigger_grid`, `top_ups`, `first_passage`, `paths`
+  and `unwind_means`;
 - `lattice`, for jumps, volatility or a slow unwind;
 - `tree`, the paper's own.
 

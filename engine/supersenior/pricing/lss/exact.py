@@ -1,20 +1,20 @@
 """Capped protection on the continuous-time chain, in which names default one at a time.
 
 `trigger_grid` says where the triggers are hit, `top_ups` where the investor then adds collateral, and `paths` how
-likely each of those events is. Every figure is then a mean over the events.
+likely each of those events is. Every figure is then a mean over the events, as in `unwind_means`.
 """
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
-from supersenior.arrays import Floats, Integers
+from supersenior.arrays import Floats
 from supersenior.pricing.lss.continuous import ContinuousPricer, InvestorFigures, Triggered
 from supersenior.pricing.lss.paths import UNWOUND_TODAY, Events, Paths, paths_of
 from supersenior.pricing.lss.top_ups import Choices, with_choices
 from supersenior.pricing.lss.trigger_grid import ChainOutlook, TriggerGrid
+from supersenior.pricing.lss.unwind_means import unwind_means
 from supersenior.products.trigger import ROUNDING, TriggerType
 
 
@@ -25,12 +25,14 @@ class ExactPricer(ContinuousPricer):
 
     @classmethod
     def share_a_pass(cls, pricers: Sequence["ExactPricer"]) -> None:
-        """Solves contracts on one market together, at their own spreads. Each gets what it would alone."""
-        waiting = [each for each in pricers if each._can_trigger and not each.unwinds_today(each.running())]
-        for layers in {len(each._terms.layers) for each in waiting}:
-            alike = [each for each in waiting if len(each._terms.layers) == layers]
-            runnings = [each.running() for each in alike]
-            for pricer, running, found in zip(alike, runnings, cls._solve(alike, runnings), strict=True):
+        """Solves contracts on one market together, at their own spreads. Each gets what it would alone.
+
+        Those with top-ups are left to solve alone, as their grids are too large to gain from it.
+        """
+        simple = [each for each in pricers if each._can_trigger and not each._terms.top_ups]
+        if waiting := [each for each in simple if not each.unwinds_today(each.running())]:
+            runnings = [each.running() for each in waiting]
+            for pricer, running, found in zip(waiting, runnings, cls._solve(waiting, runnings), strict=True):
                 pricer._solved[running] = found
 
     def unwind_events(self, running: float) -> Events:
@@ -91,40 +93,8 @@ class ExactPricer(ContinuousPricer):
 
     @staticmethod
     def _solve(pricers: Sequence["ExactPricer"], runnings: Sequence[float]) -> list[Triggered]:
-        chain, curve, outlooks = pricers[0]._chain, pricers[0]._curve, [pricer._outlook for pricer in pricers]
-        paths = paths_of(chain, [pricer._plan(running) for pricer, running in zip(pricers, runnings, strict=True)])
-        # These are indexed [trade, layer, state].
-        covered = np.array([outlook.covered for outlook in outlooks])
-        collateral_left = np.array([outlook.collateral_left for outlook in outlooks])
-        losses = np.array([outlook.notional.loss for outlook in outlooks])[:, None]
-        defaults = _discounted_defaults(paths, curve.discount(paths.nodes), len(pricers), covered.shape[2])
-
-        def means(events: Events, amounts: Floats) -> Floats:
-            return np.asarray(np.bincount(events.trades, events.probabilities * amounts, len(pricers)), float)
-
-        top_ups, unwinds = paths.top_ups, paths.unwinds
-        before, after = ((top_ups.trades, top_ups.layers + more, top_ups.states) for more in (0, 1))
-        arrears = means(top_ups, curve.discount(top_ups.times) * (covered[after] - covered[before]))
-        paid = (defaults * np.diff(covered)).sum(axis=2).sum(axis=1) + arrears
-
-        ended, discounts = (unwinds.trades, unwinds.layers, unwinds.states), curve.discount(unwinds.times)
-        protection, annuity = _tranche_legs(outlooks, unwinds)
-        left, unpaid = discounts * collateral_left[ended], (losses - covered)[ended]
-        excess = protection - np.array(runnings)[unwinds.trades] * annuity - left
-        is_short = (excess > ROUNDING) | (unpaid > 0)
-        figures = {
-            "probability": means(unwinds, np.ones(1)),
-            "protection": means(unwinds, protection),
-            "annuity": means(unwinds, annuity),
-            "shortfall": means(unwinds, np.maximum(excess, 0.0)),
-            "short_probability": means(unwinds, is_short),
-            "paid_short": means(unwinds, is_short * left),
-            "uncovered": means(unwinds, discounts * unpaid),
-            "paid": paid,
-            "lost": (defaults * np.diff(losses)).sum(axis=2).sum(axis=1) - paid,
-        }
-        by_trade = zip(defaults.sum(axis=1), np.transpose(list(figures.values())).tolist(), strict=True)
-        return [Triggered(counts, **dict(zip(figures, row, strict=True))) for counts, row in by_trade]
+        plans = [pricer._plan(running) for pricer, running in zip(pricers, runnings, strict=True)]
+        return unwind_means(paths_of(pricers[0]._chain, plans), [pricer._outlook for pricer in pricers], runnings)
 
     def _paths(self, running: float, risk_premium: float = 1.0) -> Paths:
         """With every rate of default divided by `risk_premium`. Triggers and choices stay the market's."""
@@ -164,23 +134,3 @@ class ExactPricer(ContinuousPricer):
     def _solved(self) -> dict[float, Triggered]:
         """By spread, what a shared pass has found."""
         return {}
-
-
-def _discounted_defaults(paths: Paths, discounts: Floats, trades: int, states: int) -> Floats:
-    """Today's value of 1 paid on each default in turn, up to the unwind, as [trade, layer, default]."""
-    by_layer = [
-        np.bincount(paths.trades[each.steps] * states + each.states, each.worth_of_defaults(discounts), trades * states)
-        for each in paths.passages
-    ]
-    return np.array(by_layer, float).reshape(-1, trades, states).swapaxes(0, 1)[..., :-1]
-
-
-def _tranche_legs(outlooks: Sequence[ChainOutlook], unwinds: Events) -> Floats:
-    """The plain tranche's at each unwind, as [leg, event]. Neighbours on one tranche and maturity are read at once."""
-    legs, first = np.empty((2, len(unwinds.times))), 0
-    for _, run in groupby(outlooks, lambda outlook: outlook.legs):
-        end = first + len(list(run))
-        own: Integers = np.flatnonzero((first <= unwinds.trades) & (unwinds.trades < end))
-        legs[:, own] = outlooks[first].tranche_legs(unwinds.times[own], unwinds.states[own])
-        first = end
-    return legs

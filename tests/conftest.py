@@ -1,3 +1,4 @@
+import atexit
 import functools
 import gc
 import os
@@ -9,6 +10,7 @@ os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 # Thousands of tests and whole workbooks stay in memory, and the collector would go through them all too often.
 gc.set_threshold(500_000, 20, 20)
+atexit.register(gc.freeze)
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402

@@ -61,6 +61,9 @@ def against_one_price() -> None:
     one, book = seconds(partial(LSS_PV, *DEAL, BOTH), repeats=3), triggered_book(200)
     ours = seconds(partial(BOOK_PRICE, ITRAXX_JAN_2008, book, 0.04, None, BOTH), repeats=1)
     report(f"`BOOK_PRICE`, 200 triggers, {BOTH}", ours, "200 prices from cold", 200 * one)
+    ours = seconds(partial(BOOK_PRICE, ITRAXX_JAN_2008, book, 0.04), repeats=3)
+    one_by_one = seconds(lambda: [LSS_PV(ITRAXX_JAN_2008, *row[1:4], *row[5:], row[4], 0.04) for row in book[1:]], 3)
+    report("`BOOK_PRICE`, 200 triggers, the paper's chain", ours, "a formula for each", one_by_one)
     ours = seconds(partial(RISK_REPORT, ITRAXX_JAN_2008, [HEADER, book[3]], 0.04, None, BOTH), repeats=1)
     report(f"`RISK_REPORT`, {BOTH}", ours, "14 prices from cold", 14 * one)
 

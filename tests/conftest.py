@@ -19,10 +19,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ON_WHAT_IS_SHIPPED = (
+    "tests/book/test_desk_template.py",
     "tests/hosts/test_libreoffice.py",
     "tests/hosts/test_libreoffice_process.py",
     "tests/hosts/test_self_test.py",
     "tests/issuer/test_cds_premium_workbook.py",
+    "tests/margin/test_margin_workbook.py",
     "tests/recalc/test_commands.py",
     "tests/released/",
     "tests/test_bad_input.py",

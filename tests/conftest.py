@@ -1,4 +1,3 @@
-import atexit
 import functools
 import gc
 import os
@@ -10,7 +9,6 @@ os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 # Thousands of tests and whole workbooks stay in memory, and the collector would go through them all too often.
 gc.set_threshold(500_000, 20, 20)
-atexit.register(gc.freeze)
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
@@ -39,6 +37,12 @@ A test that clears the caches, or patches the engine, does not belong here.
 
 
 def pytest_collection_finish():
+    gc.freeze()
+
+
+def pytest_sessionfinish():
+    """pytest and Python would each search the whole run's objects for cycles, for so long that xdist may interrupt."""
+    gc.collect(1)
     gc.freeze()
 
 

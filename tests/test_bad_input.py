@@ -20,6 +20,7 @@ REPORTS_ON_INPUT = {"ABX_INPUT_REPORT"}
 
 # With this scope a function's tests run together, while the engine still holds its fits and lattices.
 every_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS, scope="module")
+WITH_SETTINGS = {name: function for name, function in FUNCTIONS.items() if function.settings}
 
 
 def example(function):
@@ -76,10 +77,8 @@ def test_a_table_may_have_a_title_blank_rows_and_room_to_spare(function):
     assert pasted == clean
 
 
-@every_function
+@pytest.mark.parametrize("function", WITH_SETTINGS.values(), ids=WITH_SETTINGS, scope="module")
 def test_keys_that_cannot_matter_change_nothing(function):
-    if not function.settings:
-        return
     arguments = example(function)
     place, own = [p.name for p in function.parameters].index("settings"), {setting.key for setting in function.settings}
     others = OtherSettings(function.name, [])

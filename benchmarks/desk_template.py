@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import openpyxl
@@ -12,7 +13,7 @@ from supersenior_workbooks.builder import template_folder
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from markets import CDX_JAN_2007
-from templates import cells, paste
+from templates import cells, corner
 
 CALCULATE = """import pathlib, sys
 from supersenior_addin.recalc.calculation import recalculate
@@ -22,8 +23,14 @@ recalculate(Package.open(pathlib.Path(sys.argv[1]))).package.to_bytes()"""
 
 def adapted(template: Path, copy: Path) -> str:
     book = openpyxl.load_workbook(template)
-    cells(book, "valuation_date")[0][0].value = date(2008, 1, 31)
-    paste(paste(book, "quotes", CDX_JAN_2007), "zero_rates", [[5, 0.04]]).save(copy)
+    corner(book, "valuation_date").value = date(2008, 1, 31)
+    for name, rows in (("quotes", CDX_JAN_2007), ("zero_rates", [[5, 0.04]])):
+        for cell in chain.from_iterable(cells(book, name)):
+            cell.value = None
+        for down, row in enumerate(rows):
+            for across, value in enumerate(row):
+                corner(book, name).offset(down, across).value = value
+    book.save(copy)
     return str(copy)
 
 

@@ -34,7 +34,10 @@ class Expression(NamedTuple):
 
 
 def as_operands(operands: list[Expression], kind: str) -> list[Expression]:
-    """Converted for a run of operators that take this kind, but for those that formualizer takes as Excel does."""
+    """The operands of an expression such as A1+B1-2, converted to the `kind` that its operators take.
+
+    A conversion is a slow call into Python, so it is left out where formualizer already does as Excel does.
+    """
     written = [operand.text for operand in operands if operand.text]
     is_test_for_blank = len(written) == 2 and '""' in written
 

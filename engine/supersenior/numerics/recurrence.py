@@ -11,10 +11,10 @@ from supersenior.numerics.galerkin import Complexes
 
 
 class Recurrence:
-    """Along n + 1 places, which are joined by n `links`.
+    """Running sums over n + 1 places. Each of the n `links` is the factor that carries the sum between two of them.
 
-    Terms may have any shape that ends in those places, or that holds them in several last axes. If they are complex,
-    they are overwritten.
+    The last axis of the terms runs over the places, or several last axes do if their sizes multiply to n + 1. Earlier
+    axes hold separate sums. Complex terms are overwritten.
     """
 
     def __init__(self, links: Complexes) -> None:

@@ -49,7 +49,7 @@ class FittedChain(LossChain):
 
     @property
     def nbytes(self) -> int:
-        """The process has tilts and distributions, each as large as the intensities, and the prior's rates."""
+        """Roughly. The process adds two arrays like the intensities, and the prior's square matrix of rates."""
         return super().nbytes + 2 * self.intensities.nbytes + self.intensities.itemsize * self.pool.survivors**2
 
     def distribution(self, times: ArrayLike, start: Floats | None = None, since: float = 0.0) -> Floats:

@@ -13,7 +13,8 @@ from supersenior.models.lss.defaults import Defaults
 from supersenior.models.lss.levels import Levels
 from supersenior.models.lss.rates import DefaultRates
 
-_transitions = lru_cache(8)(Levels.transitions)  # a step with other rates of default has the same ones
+# The factor's moves do not depend on the rates of default, so steps that differ only in those share a matrix.
+_transitions = lru_cache(8)(Levels.transitions)
 
 
 @dataclass(frozen=True, eq=False)

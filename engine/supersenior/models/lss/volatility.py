@@ -112,7 +112,8 @@ def _close_resolution(slope: float) -> Resolution:
 def _index_volatility(lattice: Lattice, chain: LossChain, schedule: Schedule, curve: ZeroCurve) -> float:
     """σ × ∂ ln S / ∂z today, from the levels on each side of today's."""
     levels = lattice.levels
-    ((today, _),) = deque(lattice.legs(chain.pool.notional(INDEX), schedule, curve), maxlen=1)
+    legs_from_maturity_back = lattice.legs(chain.pool.notional(INDEX), schedule, curve)
+    today, _ = deque(legs_from_maturity_back, maxlen=1).pop()  # only the last is kept
     protection, annuity = today[:, [levels.below - 1, levels.below + 1], 0]
     lower, higher = np.maximum(protection / annuity, 1e-300).tolist()  # the spread is 0 if no name can default
     return levels.volatility * math.log(higher / lower) / (2 * levels.spacing)

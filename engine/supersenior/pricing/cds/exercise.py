@@ -37,7 +37,7 @@ BASIS_POINT = 1e-4
 
 _TAIL, _NODES = 8.5, 160  # the integral's reach in standard deviations, and its points
 _NO_TIME_VALUE = 1e-14
-_BEND = 0.05  # about how far the log median is from that for a straight U, for each unit of variance
+_FIRST_STEP = 0.05  # of the search for the log median, per unit of variance
 _LOWEST_LIKELY_PRICE, _WIDEST_LIKELY_STRIKE = 0.4, 4.0  # the second is a multiple of the index's spread
 
 
@@ -194,8 +194,8 @@ def _log_median(forward: IndexForward, deviation: float) -> float:
     # U rises, so the forward spread lies among those that the integral reaches.
     reach = _TAIL * deviation + 1e-6
     low, high = forward.log_spread - reach, forward.log_spread + reach
-    if_straight = max(forward.log_spread - deviation**2 / 2, low)  # the root if U were; it bends a little
-    root = root_from(gap, if_straight, _BEND * deviation**2 + 1e-6, low, high, within=1e-13)
+    guess = max(forward.log_spread - deviation**2 / 2, low)  # exact if the upfront were linear in the spread
+    root = root_from(gap, guess, _FIRST_STEP * deviation**2 + 1e-6, low, high, within=1e-13)
     assert root is not None
     return root
 

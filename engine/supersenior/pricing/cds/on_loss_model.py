@@ -110,7 +110,10 @@ def _index_at(
 def _index_legs(
     lattice: Lattice, chain: LossChain, schedule: Schedule, curve: ZeroCurve, earliest: float
 ) -> dict[int, Floats]:
-    """By edge, back to a time: the index's protection leg and annuity, as [leg, level, state]."""
+    """The index's protection leg and annuity, as [leg, level, state], by the number of the lattice's edge.
+
+    They are found backwards from maturity, as far as the start of the step that holds the time `earliest`.
+    """
     last = len(lattice.steps)
     edges = reversed(range(int(np.searchsorted(lattice.edges[1:], earliest)), last))
     found = zip(edges, lattice.legs(chain.pool.notional(INDEX), schedule, curve), strict=False)

@@ -8,9 +8,8 @@ Any other pool has its own expected loss in every year, and its tranches follow 
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -37,6 +36,7 @@ from supersenior.pricing.copula.legs import CopulaPricer
 from supersenior.pricing.copula.loss_table import (
     PoolMarket,
     Wanted,
+    capital_structure,
     loss_variance,
     mean_recovery,
     nearest_market,
@@ -81,7 +81,7 @@ def bespoke_market(
     bespoke = Bespoke.of(index, pool, method, constituents, index_curve, Recovery(random_recovery, recovery_floor))
     pricers, common = _pricers(bespoke), _common_points(bespoke)
     points = [{*common, *_own_points(index, pricer)} for pricer in pricers]
-    tranches, structures = _structure(set().union(*points)), list(map(_structure, points))
+    tranches, structures = capital_structure(set().union(*points)), list(map(capital_structure, points))
     last, priced = pricers[-1], [pricer.schedule for pricer in pricers]
     quoted = name_curves(pool.on_one_curve(), last.schedule, index.curve, index.clock, True)
     blank = _blank_market(index, pool, last, tranches)
@@ -108,7 +108,7 @@ def bespoke_market(
             _wanted(each[:-1], [0.0] * len(each), schedule, blank) for each, schedule in zip(legs, priced, strict=True)
         ]
         wanted.append(Wanted.exactly(level))
-    timed = replace(blank, tranches=_structure(common))
+    timed = replace(blank, tranches=capital_structure(common))
     wanted += wanted_losses(timed, between, _timing(bespoke, names, between, timed), give, threshold)
 
     market = nearest_market(blank, dates, level, wanted)
@@ -153,11 +153,6 @@ def _shared_maturities(
             return None
         schedules.add(nearest)
     return sorted(schedules, key=lambda each: each.maturity)
-
-
-def _structure(points: Iterable[float]) -> tuple[Tranche, ...]:
-    """The tranches between these points, from 0 to 100%."""
-    return tuple(Tranche(*ends) for ends in pairwise((0.0, *sorted(points), 1.0)))
 
 
 def _own_points(index: Market, pricer: CopulaPricer) -> list[float]:

@@ -5,8 +5,9 @@ loss model's prior is therefore tilted, as in its own fit, until it prices the w
 near to the tranches' prices as it can be without strain. The table is that process's, and so is free of arbitrage.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -155,6 +156,11 @@ def nearest_market(
         "raise the correlation"
     )
     raise InputError("pool", f"an expected loss of {level.upfronts[-1]:.2%}", remedy)
+
+
+def capital_structure(strikes: Iterable[float]) -> tuple[Tranche, ...]:
+    """The tranches between these strikes, from 0 to 100%."""
+    return tuple(Tranche(*ends) for ends in pairwise((0.0, *sorted(strikes), 1.0)))
 
 
 def pool_targets(market: PoolMarket, years: Sequence[float], losses: Floats) -> Targets:

@@ -24,6 +24,7 @@ from supersenior.pricing.copula.loss_table import (
     Lumpy,
     PoolMarket,
     Wanted,
+    capital_structure,
     mean_recovery,
     nearest_market,
     pool_targets,
@@ -81,7 +82,7 @@ def pool_market(copula: GaussianCopula, maturity: Tenor, *, tail_recovery: float
     dates = _dates(clock, years, model.names, _MOST_DATES_IF_LUMPY if is_lumpy else _MOST_DATES)
     *earlier, horizon = dates
     rows = min(MAX_QUOTES // len(dates), _MOST_TRANCHES if is_lumpy else _USUAL_TRANCHES)
-    tranches = tuple(Tranche(*ends) for ends in pairwise((0.0, *_strikes(model, horizon, pool, rows - 1), 1.0)))
+    tranches = capital_structure(_strikes(model, horizon, pool, rows - 1))
     losses = model.losses(tranches, list(dates))
     blank = PoolMarket(
         pool=pool,

@@ -50,10 +50,11 @@ class Barrier(NamedTuple):
         return cls(reduce(np.logical_or, is_dead), reduce(np.minimum, live_shares), reduce(np.minimum, places))
 
     def states_in_use(self, can_skip_states: bool) -> list[int]:
-        """By step, how many states hold every path that is still going. The last is dead, unless it is the pool's last.
+        """By step, how many of the lowest states the forward pass must follow. Most triggers leave only a few.
 
-        Most triggers leave only a few. If names default one at a time, no path gets past a state that is dead at every
-        level. Shocks and top-ups `can_skip_states`, and then every live state is in use.
+        A state is dead if the trigger is hit there at every level of the factor. If names default one at a time, no
+        path gets past a dead state, so the count ends with one. Shocks and top-ups `can_skip_states`, and then it ends
+        with the dead state after the last live one. The count never falls, and is at most the pool's number of states.
         """
         counts, count = [], 1
         for is_live in np.asarray(self.live_share.any(axis=1) | ~self.is_dead.all(axis=(1, 2))).tolist():

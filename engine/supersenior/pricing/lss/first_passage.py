@@ -90,9 +90,9 @@ def first_passage(integrated: Floats, inside: Flags, arrivals: Masses) -> Passag
     """
     rule, cells = scheme(ORDER), _Cells(inside)
     integrated = integrated.take(cells.places)
-    leaving = _responses(integrated, cells.is_inside)
-    staying = rule.to_end[:, None] * leaving
-    leaving *= integrated
+    responses = _responses(integrated, cells.is_inside)
+    staying = rule.to_end[:, None] * responses
+    leaving = np.multiply(responses, integrated, out=responses)
     recurrences = _recurrences(staying)
 
     is_stopped = inside[arrivals.states, arrivals.steps]
@@ -100,7 +100,7 @@ def first_passage(integrated: Floats, inside: Flags, arrivals: Masses) -> Passag
     for first, end in pairwise(cells.first_by_state):
         flow, rests = flows[:, first:end], resting[first:end]
         flow += flows.take(cells.below[first:end], axis=1)
-        later, real_parts = rests[1:], flow.real
+        later, real_parts = rests[1:], flow.real  # views, since `flow.real += …` would copy its result back
         later += np.add.reduce((staying[:, first:end] * flow).real)[:-1]
         scipy.linalg.lapack.dtbtrs(recurrences[first:end].T, rests, "L", "N", "U", overwrite_b=True)
         real_parts += rests
@@ -135,6 +135,7 @@ class _Cells:
         """Of each cell, in an array indexed [state, step] that has been flattened."""
         firsts = np.searchsorted(self.places, np.arange(states + 1) * self._width)
         self.first_by_state = list(dict.fromkeys(firsts.tolist()))
+        """The first cell of each state that has any, and then the number of cells."""
         self.states = np.repeat(np.arange(states), np.diff(firsts))
         self.steps = self.places - self.states * self._width
         self.is_inside = ~is_live[self.places]

@@ -35,7 +35,6 @@ class FutureLegs:
         times = gauss(self.edges, _TERMS)[0]
         weights = np.stack((curve.discount(times), annuity_density(schedule, curve, times)) * len(tranches), axis=1)
         self._legs = backward(self.edges, intensities, rates, weights)
-        self.today: Floats = self._legs.coefficients[0, 0, :, 0]
 
     def on_grid(self, times: Floats, states: int) -> Floats:
         """As [leg, time, state], for the first `states` states."""

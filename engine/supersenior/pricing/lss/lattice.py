@@ -23,7 +23,7 @@ from supersenior.pricing.lss.terms import CappedProtection
 from supersenior.pricing.lss.unwinding import Unwinding
 
 _CASCADING = 0.5  # below this share of jumps, the investor's choice can turn within one of the usual steps
-_MORE_STEPS = 1.5  # times the usual number, which then follows it
+_MORE_STEPS = 1.5  # so a trade with top-ups then takes this many times the usual number
 
 
 class LatticePricer(ContinuousPricer):

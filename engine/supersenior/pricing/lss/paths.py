@@ -18,7 +18,10 @@ from supersenior.pricing.lss.trigger_grid import TriggerGrid
 
 
 class Events(NamedTuple):
-    """A distribution, as weighted points. `states` count further defaults, and `layers` the top-ups before."""
+    """A distribution, as weighted points.
+
+    `states` count further defaults, and `layers` the top-ups before. `trades` say which trade each point belongs to.
+    """
 
     times: Floats
     states: Integers
@@ -32,7 +35,7 @@ class Events(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """`nodes[step, node]` are the Gauss nodes of all the `trades`' steps. There is a passage for each layer."""
+    """`nodes[step, node]` are the Gauss nodes, and `trades[step]` says whose step it is. Each layer has a passage."""
 
     nodes: Floats
     trades: Integers
@@ -57,7 +60,7 @@ def paths_of(chain: LossChain, plans: Sequence[tuple[TriggerGrid, Choices]], ris
     starts, counts = np.concatenate([grid.edges for grid in grids]), [len(grid.edges) for grid in grids]
     lengths, trades = np.zeros(len(starts)), np.arange(len(grids)).repeat(counts)
     np.maximum(starts[1:] - starts[:-1], 0.0, out=lengths[:-1])
-    times, today = step_points(starts, lengths), np.cumsum(counts) - counts
+    times, first_steps = step_points(starts, lengths), np.cumsum(counts) - counts
     states = max(len(grid.forced) for grid in grids)
     integrated = chain.integrated_intensities(starts, lengths, states)
     if risk_premium != 1:
@@ -65,7 +68,7 @@ def paths_of(chain: LossChain, plans: Sequence[tuple[TriggerGrid, Choices]], ris
 
     def end_to_end(regions: list[Flags], elsewhere: bool) -> Flags:
         joined = np.full((states, len(starts)), elsewhere)
-        for first, region in zip(today, regions, strict=True):
+        for first, region in zip(first_steps, regions, strict=True):
             joined[: len(region), first : first + region.shape[1]] = region
         return joined
 
@@ -74,18 +77,17 @@ def paths_of(chain: LossChain, plans: Sequence[tuple[TriggerGrid, Choices]], ris
         return Events(when, masses.states, masses.probabilities, layers, trades[masses.steps])
 
     passages, top_ups, unwinds = [], [], []
-    arrivals = Masses(np.zeros_like(today), today, np.full_like(today, START), np.ones(len(today)))
+    arrivals = Masses(np.zeros_like(first_steps), first_steps, np.full_like(first_steps, START), np.ones(len(grids)))
     for layer in range(len(grids[0].called)):
         inside = end_to_end([grid.forced | grid.called[layer] for grid in grids], elsewhere=True)
         passages.append(first_passage(integrated, inside, arrivals))
         stops = passages[-1].stops
         is_unwound = lengths[stops.steps] > 0
         if layer < len(choices[0].at_starts):
-            within, at_starts = (
-                end_to_end([each[layer] for each in kind], elsewhere=False)[stops.states, stops.steps]
-                for kind in zip(*choices, strict=True)
-            )
-            tops_up = np.where(stops.points == START, at_starts, within)
+            within = end_to_end([each.within_steps[layer] for each in choices], elsewhere=False)
+            at_starts = end_to_end([each.at_starts[layer] for each in choices], elsewhere=False)
+            cells = stops.states, stops.steps
+            tops_up = np.where(stops.points == START, at_starts[cells], within[cells])
             arrivals, is_unwound = stops.where(tops_up), is_unwound & ~tops_up
             top_ups.append(events(arrivals, layer))
         unwinds.append(events(stops.where(is_unwound), layer))

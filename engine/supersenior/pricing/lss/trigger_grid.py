@@ -155,9 +155,10 @@ class ChainOutlook:
 
 
 def _reached(inside: Flags) -> Flags:
-    """Where a path might be without having been `inside` before. Both are indexed [state, time], with one more state.
+    """Where a path can get to before it is stopped by the region `inside`. Both are indexed [state, time].
 
-    It must first have found each lower state outside the region.
+    Names default one at a time, so a state is out of reach until each lower one has been outside the region. The result
+    has one more state than `inside`.
     """
     states, times = inside.shape
     firsts = np.zeros((states + 1, 1), np.int32)

@@ -85,7 +85,7 @@ def _days(cell: Cell) -> list[date]:
 
 
 def cautions(table: Table, today: date | None) -> dict[int, Use]:
-    """For the columns that are passed over, which may be right."""
+    """By column, a doubt that is reported and not refused, since the book may well have been read as it was meant."""
     has_tenors = any(cell is not None and not _days(cell) for cell in set(table.cells(MATURITY)))
     uses = {}
     if table.has(SIDE) and any(_ANOTHERS_SIDE.search(words) for *_, words in table.captions()):
@@ -102,7 +102,7 @@ def cautions(table: Table, today: date | None) -> dict[int, Use]:
 
 
 def signs_beside_notional(table: Table, column: int) -> str:
-    """Such as a Position or a Quantity whose signs are not the notional's."""
+    """A column such as Position or Quantity is refused if it is negative where the notional is positive."""
     cells = filled_cells(table, column)
     if not (table.has(NOTIONAL) and is_named_like(NOTIONAL, table.headings[column], cells)):
         return ""

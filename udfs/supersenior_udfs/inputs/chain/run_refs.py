@@ -14,9 +14,7 @@ from supersenior_udfs.tables.figures import Figure
 from supersenior_udfs.tables.headings import Kind
 from supersenior_udfs.tables.levels import Level
 from supersenior_udfs.tables.table import Table
-from supersenior_udfs.tables.unread import (
-    counts_rows,
-)
+from supersenior_udfs.tables.unread import counts_rows
 
 _WIDEST_REFS = 1.25  # tranches may be quoted at different Refs, but not further apart than this ratio
 
